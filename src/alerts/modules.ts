@@ -1,0 +1,14 @@
+import type { EventModule, ModuleName } from '../api/event.ts';
+import { ctModule } from '../monitors/ct/module.ts';
+import { dnsModule } from '../monitors/dns/module.ts';
+import { rdapModule } from '../monitors/rdap/module.ts';
+import { certModule } from '../monitors/tls/module.ts';
+import { eventModule } from '../receivers/module.ts';
+
+export const MODULES: Readonly<Record<ModuleName, EventModule>> = {
+  cert: certModule,
+  rdap: rdapModule,
+  dns: dnsModule,
+  ct: ctModule,
+  event: eventModule,
+};

@@ -1,0 +1,4 @@
+import { CertMonitor } from '../api/kinds/cert-monitor.ts';
+import { defineCheck } from './check.ts';
+
+export const checkCertMonitor = defineCheck(CertMonitor, () => []);

@@ -1,0 +1,9 @@
+import { z } from 'zod';
+import type { EventModule } from '../../api/event.ts';
+
+export const certModule: EventModule = {
+  name: 'cert',
+  data: z.object({}),
+  sample: () => ({ type: 'sample', subject: 'sample', fingerprint: 'sample', nature: 'occurrence', data: {} }),
+  describe: (event) => ({ title: event.subject, facts: [] }),
+};

@@ -1,0 +1,3 @@
+import type { MonitoringOperator } from '../feature.ts';
+
+export function installDomains(_operator: MonitoringOperator): void {}

@@ -1,0 +1,3 @@
+import type { Operator } from '../feature.ts';
+
+export function installInteractions(_operator: Operator, _services: object): void {}

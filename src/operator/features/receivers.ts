@@ -1,0 +1,3 @@
+import type { MonitoringOperator } from '../feature.ts';
+
+export async function installReceivers(_operator: MonitoringOperator): Promise<void> {}

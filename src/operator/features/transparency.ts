@@ -1,0 +1,3 @@
+import type { MonitoringOperator } from '../feature.ts';
+
+export function installTransparency(_operator: MonitoringOperator): void {}

@@ -1,0 +1,40 @@
+import { defineConfig } from 'vitest/config';
+
+// The file name picks the suite: *.test.ts needs only Node and is quick, *.full.test.ts starts processes or
+// Debian's servers, *.cluster.test.ts needs a control plane, and *.e2e.test.ts runs once on each Cluster adapter.
+const slow = { testTimeout: 90_000, hookTimeout: 90_000, expect: { poll: { timeout: 30_000, interval: 100 } } };
+
+export default defineConfig({
+  test: {
+    maxWorkers: '100%',
+    projects: [
+      {
+        test: {
+          name: 'quick',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/**/*.{full,cluster,e2e}.test.ts'],
+          // Nothing is mocked and no module keeps state, so files can share a worker and its imports.
+          isolate: false,
+          testTimeout: 30_000,
+          expect: { poll: { timeout: 10_000, interval: 20 } },
+        },
+      },
+      {
+        test: {
+          ...slow,
+          name: 'full',
+          include: ['test/**/*.{full,e2e}.test.ts'],
+          env: { BELFRY_TEST_ADAPTER: 'directory' },
+        },
+      },
+      {
+        test: {
+          ...slow,
+          name: 'cluster',
+          include: ['test/**/*.{cluster,e2e}.test.ts'],
+          env: { BELFRY_TEST_ADAPTER: 'kubernetes' },
+        },
+      },
+    ],
+  },
+});
