@@ -39,7 +39,11 @@ export async function startPostgres({ settings = {}, files = {} }: PostgresOptio
   const user = account();
   const own = (path: string) => user && chownSync(path, user.uid, user.gid);
   own(folder);
-  execFileSync(join(programs, 'initdb'), ['-D', folder, '-U', 'belfry', '-A', 'trust', '-E', 'UTF8', '--no-sync'], { ...user, cwd: folder, stdio: 'pipe' });
+  execFileSync(join(programs, 'initdb'), ['-D', folder, '-U', 'belfry', '-A', 'trust', '-E', 'UTF8', '--no-sync'], {
+    ...user,
+    cwd: folder,
+    stdio: 'pipe',
+  });
   for (const [name, text] of Object.entries(files)) {
     writeFileSync(join(folder, name), text, { mode: 0o600 });
     own(join(folder, name));
