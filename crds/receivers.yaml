@@ -23,6 +23,12 @@ spec:
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Format
+          type: string
+          jsonPath: .spec.format
+        - name: Path
+          type: string
+          jsonPath: .status.path
         - name: Status
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].message
@@ -32,7 +38,7 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: Receiver
+          description: Takes events over HTTP at /hooks/<namespace>/<name>, for AlertRules of module `event`.
           required:
             - spec
           properties:
@@ -47,8 +53,60 @@ spec:
             spec:
               description: The desired state of the Receiver.
               type: object
-              properties: {}
-              x-kubernetes-preserve-unknown-fields: true
+              required:
+                - secretRef
+              properties:
+                format:
+                  default: json
+                  description: "What producers send: any JSON objects, CloudEvents, Alertmanager webhooks or scanner webhooks."
+                  type: string
+                  enum:
+                    - json
+                    - cloudevents
+                    - alertmanager
+                    - poracle
+                secretRef:
+                  type: object
+                  required:
+                    - name
+                  description: "The secret that producers prove: as a bearer token, a basic password, x-poracle-secret or an HMAC of the body."
+                  properties:
+                    name:
+                      type: string
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                      description: Name of the Secret, in the same namespace.
+                    key:
+                      default: token
+                      description: Key in the Secret.
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                areas:
+                  description: Areas that its events belong to, besides its namespace. Channels subscribe with `area add`.
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 100
+                areaLabel:
+                  description: A label, such as `namespace`, whose value becomes an area of the event. Only in the operator's own namespace.
+                  type: string
+                  minLength: 1
+                  maxLength: 317
+                volatileFields:
+                  description: "For `json`: top-level fields, such as a timestamp, in which duplicates may differ."
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 253
+                suspend:
+                  default: false
+                  description: Answers 503, so that producers keep their events and send them again later.
+                  type: boolean
             status:
               type: object
               description: What the operator last observed.
@@ -103,3 +161,7 @@ spec:
                         type: string
                         maxLength: 40
                         description: When the status last flipped.
+                path:
+                  type: string
+                  maxLength: 400
+                  description: Where to POST, on the operator's listener.
