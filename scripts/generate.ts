@@ -4,11 +4,28 @@ import { dirname } from 'node:path';
 import { stringify } from 'yaml';
 import { KINDS } from '../src/api/kinds.ts';
 import { crdOf } from '../src/api/schema/crd.ts';
+import { readChartValues } from './chart-values.ts';
+import { anyKindSchema, editorSchema } from './editor-schemas.ts';
+import { commandReference, kindReference, valuesReference, variableReference } from './reference.ts';
 
-const files = new Map<string, string>();
+const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
+// kubectl and Helm read YAML 1.1, in which more plain words than `true` are booleans.
+const yaml = (value: unknown) =>
+  `# Generated from src/api by \`make generate\`.\n${stringify(value, { version: '1.1', lineWidth: 0, aliasDuplicateObjects: false })}`;
+
+const chart = readChartValues();
+const files = new Map<string, string>([
+  ['charts/belfry/values.schema.json', json(chart.schema)],
+  ['schemas/belfry.json', json(anyKindSchema(KINDS))],
+  ['docs/reference/chart.md', valuesReference(chart.values)],
+  ['docs/reference/cli.md', commandReference()],
+  ['docs/reference/variables.md', variableReference()],
+]);
 for (const kind of KINDS) {
-  const text = stringify(crdOf(kind), { version: '1.1', lineWidth: 0, aliasDuplicateObjects: false });
-  files.set(`crds/${kind.plural}.yaml`, `# Generated from src/api by \`make generate\`.\n${text}`);
+  files.set(`crds/${kind.plural}.yaml`, yaml(crdOf(kind)));
+  files.set(`charts/belfry/files/crds/${kind.plural}.yaml`, yaml(crdOf(kind)));
+  files.set(`schemas/${kind.kind.toLowerCase()}.json`, json(editorSchema(kind)));
+  files.set(`docs/reference/${kind.kind.toLowerCase()}.md`, kindReference(kind));
 }
 
 for (const [path, text] of files) {
