@@ -1,0 +1,170 @@
+// Handlebars' own parser, narrowed to a tree that the evaluator can trust.
+import Handlebars from 'handlebars';
+import { MAX_TEMPLATE_LENGTH } from '../api/messages.ts';
+import { BelfryError, messageOf } from '../base/errors.ts';
+import { closest, truncate } from '../base/text.ts';
+import { MAX_NESTING, templateError } from './budget.ts';
+import { CONTROL_HELPERS, HELPERS } from './helpers/index.ts';
+
+export interface Path {
+  kind: 'path';
+  parts: string[];
+  /** How many times `../`. */
+  up: number;
+  /** `@index` is `loop`, `this.x` and `../x` are `context`, and a bare `x` may also be a block's parameter. */
+  from: 'loop' | 'context' | 'name';
+}
+
+export interface Call {
+  kind: 'call';
+  helper: string;
+  args: Expression[];
+  named: [string, Expression][];
+}
+
+export type Expression = Path | Call | { kind: 'literal'; value: unknown };
+
+export interface Block {
+  kind: 'block';
+  head: Expression;
+  parameters: string[];
+  body: Node[];
+  otherwise: Node[];
+}
+
+export interface Inclusion {
+  kind: 'partial';
+  name: Expression;
+  context?: Expression;
+  named: Call['named'];
+}
+
+export type Node = { kind: 'text'; text: string } | { kind: 'print'; value: Expression } | Block | Inclusion;
+
+interface Invocation extends hbs.AST.Node {
+  path: hbs.AST.Expression;
+  params: hbs.AST.Expression[];
+  hash?: hbs.AST.Hash;
+}
+
+// The parser's whitespace control takes quadratic time over a run of white space.
+const MAX_BLANK_RUN = 500;
+
+function refuse({ loc }: hbs.AST.Node, message: string): Error {
+  return templateError(`line ${loc.start.line}, column ${loc.start.column + 1}: ${message}`);
+}
+
+function deeper(node: hbs.AST.Node, depth: number): number {
+  if (depth >= MAX_NESTING) throw refuse(node, `is nested more than ${MAX_NESTING} deep`);
+  return depth + 1;
+}
+
+function pathOf({ data, depth, parts, original }: hbs.AST.PathExpression): Path {
+  const isScoped = /^\.|^this\b/.test(original);
+  return { kind: 'path', parts, up: depth, from: data ? 'loop' : isScoped ? 'context' : 'name' };
+}
+
+function expressionOf(node: hbs.AST.Expression, depth: number): Expression {
+  if (node.type === 'PathExpression') return pathOf(node as hbs.AST.PathExpression);
+  if (node.type === 'SubExpression') return invocationOf(node as hbs.AST.SubExpression, deeper(node, depth), false);
+  return { kind: 'literal', value: 'value' in node ? node.value : undefined };
+}
+
+function namedOf(hash: hbs.AST.Hash | undefined, depth: number): Call['named'] {
+  return (hash?.pairs ?? []).map(({ key, value }) => [key, expressionOf(value, depth)]);
+}
+
+function spellingOf(node: hbs.AST.Expression): string {
+  return 'original' in node ? String(node.original) : '';
+}
+
+/** No helper works without arguments, so `{{length}}` and `{{first}}` are variables like any other. */
+function invocationOf(node: Invocation, depth: number, isBlock: boolean): Expression {
+  const helper = spellingOf(node.path);
+  if (node.params.length === 0 && !node.hash) {
+    if (isBlock && CONTROL_HELPERS.has(helper)) throw refuse(node, `${helper} needs a value, as in {{#${helper} x}}`);
+    const head = expressionOf(node.path, depth);
+    return head.kind === 'literal' ? { kind: 'path', parts: [helper], up: 0, from: 'name' } : head;
+  }
+  if (CONTROL_HELPERS.has(helper)) {
+    if (!isBlock) throw refuse(node, `${helper} is a block; write {{#${helper} …}}…{{/${helper}}}`);
+    if (node.params.length !== 1) throw refuse(node, `${helper} takes one value; put a helper's call in parentheses`);
+  } else if (!HELPERS.has(helper)) {
+    const meant = closest(helper, [...HELPERS.keys(), ...CONTROL_HELPERS]);
+    throw refuse(node, `there is no helper "${truncate(helper, 60)}"${meant ? `; did you mean ${meant}?` : ''}`);
+  }
+  const args = node.params.map((param) => expressionOf(param, depth));
+  return { kind: 'call', helper, args, named: namedOf(node.hash, depth) };
+}
+
+function blockOf(node: hbs.AST.BlockStatement, depth: number): Block {
+  const { program, inverse } = node as Partial<hbs.AST.BlockStatement>;
+  return {
+    kind: 'block',
+    head: invocationOf(node, depth, true),
+    parameters: program?.blockParams ?? [],
+    body: nodesOf(program, deeper(node, depth)),
+    otherwise: nodesOf(inverse, deeper(node, depth)),
+  };
+}
+
+function inclusionOf({ name, params: [context], hash }: hbs.AST.PartialStatement, depth: number): Inclusion {
+  return {
+    kind: 'partial',
+    name: name.type === 'SubExpression' ? expressionOf(name, depth) : { kind: 'literal', value: spellingOf(name) },
+    context: context && expressionOf(context, depth),
+    named: namedOf(hash, depth),
+  };
+}
+
+function nodesOf(program: hbs.AST.Program | undefined, depth: number): Node[] {
+  return (program?.body ?? []).flatMap((node): Node | Node[] => {
+    switch (node.type) {
+      case 'ContentStatement':
+        return { kind: 'text', text: (node as hbs.AST.ContentStatement).value };
+      case 'MustacheStatement':
+        return { kind: 'print', value: invocationOf(node as hbs.AST.MustacheStatement, depth, false) };
+      case 'BlockStatement':
+        return blockOf(node as hbs.AST.BlockStatement, depth);
+      case 'PartialStatement': {
+        const partial = node as hbs.AST.PartialStatement;
+        return [{ kind: 'text', text: partial.indent || '' }, inclusionOf(partial, depth)];
+      }
+      case 'CommentStatement':
+        return [];
+      default:
+        throw refuse(node, 'decorators and partial blocks are not supported; use a partial, as in {{> name}}');
+    }
+  });
+}
+
+/** The parser draws its errors over four lines, the last of which lists tokens by their internal names. */
+function explain(error: unknown): string {
+  if (error instanceof RangeError) return `is nested more than ${MAX_NESTING} deep`;
+  const [first = '', excerpt, , expectation = ''] = messageOf(error).split('\n');
+  const [, line] = /error on line (\d+)/.exec(first) ?? [];
+  if (line === undefined) return truncate(first, 200).replace(/^(.*) - (\d+):\d+$/, 'line $2: $1');
+  const why = expectation.endsWith("got 'EOF'") ? 'a block or {{ is never closed' : 'is not valid Handlebars';
+  return `line ${line}: ${why}, near "${excerpt ?? ''}"`;
+}
+
+export function parseTemplate(source: string): Node[] {
+  if (source.length > MAX_TEMPLATE_LENGTH)
+    throw templateError(`is longer than ${MAX_TEMPLATE_LENGTH} characters; split it into partials`);
+  if (!source.includes('{{')) return [{ kind: 'text', text: source }];
+  if (source.match(/\s+/g)?.some((run) => run.length > MAX_BLANK_RUN))
+    throw templateError(`has more than ${MAX_BLANK_RUN} blanks in a row; remove them`);
+  try {
+    return nodesOf(Handlebars.parse(source), 0);
+  } catch (error) {
+    throw error instanceof BelfryError ? error : templateError(explain(error));
+  }
+}
+
+/** The partials that a template names outright. */
+export function partialsIn(nodes: readonly Node[]): string[] {
+  return nodes.flatMap((node) => {
+    if (node.kind === 'block') return [...partialsIn(node.body), ...partialsIn(node.otherwise)];
+    return node.kind === 'partial' && node.name.kind === 'literal' ? String(node.name.value) : [];
+  });
+}
