@@ -57,3 +57,8 @@ export function isTruthy(value: unknown): boolean {
   for (const _ in value) return true;
   return false;
 }
+
+/** JSON can carry half a surrogate pair, which no service or URL accepts. */
+export function wellFormed(text: string): string {
+  return text.replace(/\p{Cs}/gu, '\uFFFD');
+}
