@@ -1,0 +1,63 @@
+// What a format supplies, and the small tools that the formats share.
+import { hash } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Finding } from '../../api/event.ts';
+import { isObject, type JsonObject } from '../../base/json.ts';
+import { truncate } from '../../base/text.ts';
+import type { EventData } from '../module.ts';
+
+const MAX_KEY_LENGTH = 200;
+const MAX_TITLE_LENGTH = 256;
+
+export interface Delivery {
+  receiver: string;
+  headers: IncomingHttpHeaders;
+  volatileFields?: readonly string[];
+  now: number;
+}
+
+export interface Format {
+  /** A list is a batch, in which a bad item fails alone. Anything else is the one item. */
+  unpack(text: string, delivery: Delivery): unknown;
+  /** Throws a `PermanentError` that says what is wrong with the item. */
+  read(item: JsonObject, delivery: Delivery): Finding<EventData>[];
+}
+
+export function fingerprintOf(text: string): string {
+  return hash('sha256', text).slice(0, 32);
+}
+
+/** Fit for a database key: short and printable, yet still different for different texts. */
+export function keyText(text: string): string {
+  if (text.length <= MAX_KEY_LENGTH && !/[\p{Cc}\p{Cs}]/u.test(text)) return text;
+  const readable = truncate(text, MAX_KEY_LENGTH - 33).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
+  return `${readable}#${fingerprintOf(JSON.stringify(text))}`;
+}
+
+/** A string, number or boolean as text; anything else is empty. */
+export function textOf(value: unknown): string {
+  if (typeof value === 'string') return value;
+  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : '';
+}
+
+export function firstText(...values: unknown[]): string {
+  return textOf(values.find((value) => textOf(value) !== ''));
+}
+
+export function textMapOf(value: unknown): Record<string, string> {
+  if (!isObject(value)) return {};
+  if (Object.values(value).every((part) => typeof part === 'string')) return value as Record<string, string>;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, part]) => [key, typeof part === 'string' ? part : JSON.stringify(part)]),
+  );
+}
+
+export function titleOf(text: string): string {
+  const [line = ''] = text.trim().split('\n', 1);
+  return truncate(line, MAX_TITLE_LENGTH);
+}
+
+export function positionOf(latitude: unknown, longitude: unknown): Finding['position'] {
+  if (typeof latitude !== 'number' || typeof longitude !== 'number') return undefined;
+  return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 ? { latitude, longitude } : undefined;
+}

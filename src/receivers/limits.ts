@@ -1,0 +1,108 @@
+// Rate limits. Each belongs to one Receiver, or to one client of it, so that nobody uses up another's.
+import type { Clock } from '../base/clock.ts';
+import { TransientError } from '../base/errors.ts';
+
+export const MAX_FAILED_LOGINS_PER_MINUTE = 30;
+const MAX_KEYS = 50_000;
+const MINUTE_MS = 60_000;
+const KNOWN_CLIENT_MS = 7 * 24 * 60 * MINUTE_MS;
+
+/** Totals by key, over fixed windows. Memory is bounded: the oldest windows are forgotten first. */
+class Tally {
+  readonly #windows = new Map<string, { endsAt: number; total: number }>();
+  readonly #clock: Clock;
+  readonly #windowMs: number;
+
+  constructor(clock: Clock, windowMs: number) {
+    this.#clock = clock;
+    this.#windowMs = windowMs;
+  }
+
+  add(key: string, amount: number): void {
+    const now = this.#clock.monotonic();
+    const window = this.#windows.get(key);
+    if (window && window.endsAt > now) {
+      window.total += amount;
+      return;
+    }
+    for (const [oldest, { endsAt }] of this.#windows) {
+      if (endsAt > now && this.#windows.size < MAX_KEYS) break;
+      this.#windows.delete(oldest);
+    }
+    this.#windows.set(key, { endsAt: now + this.#windowMs, total: amount });
+  }
+
+  /** For how much longer the total is at the limit or over it; 0 if it is not. A limit of 0 is none. */
+  fullForMs(key: string, limit: number): number {
+    const window = this.#windows.get(key);
+    return window && limit > 0 && window.total >= limit ? Math.max(0, window.endsAt - this.#clock.monotonic()) : 0;
+  }
+}
+
+export interface Rates {
+  requestsPerMinute: number;
+  eventsPerMinute: number;
+}
+
+export interface Caller {
+  receiver: string;
+  client: string;
+}
+
+function refuseWhile(retryAfterMs: number, what: string): void {
+  if (retryAfterMs > 0) throw new TransientError('RateLimited', `too many ${what}; try again later`, { retryAfterMs });
+}
+
+const pairOf = ({ receiver, client }: Caller): string => `${receiver} ${client}`;
+
+export class HookLimits {
+  readonly #rates: Rates;
+  readonly #failures: Tally;
+  readonly #known: Tally;
+  readonly #requests: Tally;
+  readonly #events: Tally;
+
+  constructor(clock: Clock, rates: Rates) {
+    this.#rates = rates;
+    this.#failures = new Tally(clock, MINUTE_MS);
+    this.#known = new Tally(clock, KNOWN_CLIENT_MS);
+    this.#requests = new Tally(clock, MINUTE_MS);
+    this.#events = new Tally(clock, MINUTE_MS);
+  }
+
+  /**
+   * A client that keeps guessing is refused before its guess is looked at. One that has proved the secret before is
+   * still heard, since behind a proxy or NAT it may share its address with the guesser.
+   */
+  beforeLogin(caller: Caller): void {
+    if (this.#known.fullForMs(pairOf(caller), 1) === 0) this.#refuseGuesser(caller);
+  }
+
+  loginFailed(caller: Caller): void {
+    this.#refuseGuesser(caller);
+    this.#failures.add(pairOf(caller), 1);
+  }
+
+  loggedIn(caller: Caller): void {
+    const pair = pairOf(caller);
+    const { requestsPerMinute, eventsPerMinute } = this.#rates;
+    this.#known.add(pair, 1);
+    refuseWhile(
+      this.#requests.fullForMs(pair, requestsPerMinute),
+      `requests (the limit is ${requestsPerMinute} a minute)`,
+    );
+    refuseWhile(
+      this.#events.fullForMs(caller.receiver, eventsPerMinute),
+      `events (the limit is ${eventsPerMinute} a minute)`,
+    );
+    this.#requests.add(pair, 1);
+  }
+
+  received({ receiver }: Caller, items: number): void {
+    this.#events.add(receiver, items);
+  }
+
+  #refuseGuesser(caller: Caller): void {
+    refuseWhile(this.#failures.fullForMs(pairOf(caller), MAX_FAILED_LOGINS_PER_MINUTE), 'failed logins');
+  }
+}
