@@ -17,6 +17,7 @@ import { runtimeMetrics } from '../runtime/metrics.ts';
 import { References } from '../runtime/references.ts';
 import { Runner } from '../runtime/runner.ts';
 import { exportConditions } from '../runtime/resource-metrics.ts';
+import { lockState } from '../store/lock.ts';
 import { openStore } from '../store/open.ts';
 import type { Store } from '../store/schema.ts';
 import type { Operator, Task } from './feature.ts';
@@ -87,6 +88,7 @@ async function serve(options: RunOptions, signal: AbortSignal, onClose: (close: 
   const registry = createRegistry();
   const store = await openStore(settings);
   onClose(() => store.close());
+  if (store.dialect === 'sqlite') onClose(await lockState(settings.state));
   const { cluster, election, operatorNamespace } = await connect(options, store, registry);
   onClose(() => cluster.close());
 

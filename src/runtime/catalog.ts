@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { parseResource } from '../api/parse.ts';
 import { keyOf, type Kind, type ObjectKey, type RawObject, type Resource, type ResourceType } from '../api/resource.ts';
 import type { Cluster } from '../cluster/cluster.ts';
@@ -26,6 +27,7 @@ export class Catalog {
 
   /** Resolves once every tracked type has been listed. */
   async start(cluster: Cluster, signal: AbortSignal): Promise<void> {
+    setMaxListeners(0, signal);
     await Promise.all(
       [...this.#shelves.values()].map((shelf) =>
         cluster.watch(

@@ -59,6 +59,12 @@ async function setFinalizer(run: Run, object: RawObject, isWanted: boolean): Pro
   return stored;
 }
 
+function announce(context: RunContext, previous: CommonStatus, { state, reason, message }: Phase): void {
+  // A first success is no news, and an Event for each would double the writes of a large apply.
+  if ((findCondition(previous, 'Ready')?.reason ?? 'Succeeded') === reason) return;
+  context.emit({ type: state === 'ready' || state === 'suspended' ? 'Normal' : 'Warning', reason, message });
+}
+
 async function report(run: Run, object: RawObject, phase: Phase, outcome?: Outcome<object>): Promise<void> {
   const previous = statusOf(object);
   const isHandled = phase.state === 'ready' || phase.state === 'stalled';
@@ -76,12 +82,7 @@ async function report(run: Run, object: RawObject, phase: Phase, outcome?: Outco
   if (sameJson(status, previous)) return;
   const stored = await run.cluster.writeStatus(run.controller.kind, object, status);
   if (stored) run.onWrite(stored);
-
-  // A first success is no news, and an Event for each would double the writes of a large apply.
-  const before = findCondition(previous, 'Ready')?.reason ?? 'Succeeded';
-  if (before === phase.reason) return;
-  const type = phase.state === 'ready' || phase.state === 'suspended' ? 'Normal' : 'Warning';
-  run.context.emit({ type, reason: phase.reason, message: phase.message });
+  announce(run.context, previous, phase);
 }
 
 async function fail(run: Run, object: RawObject, failure: unknown, outcome?: Outcome<object>): Promise<RunResult> {

@@ -1,6 +1,19 @@
-import { Kysely, PostgresDialect } from 'kysely';
+import { Kysely, PostgresDialect, PostgresQueryCompiler, type QueryCompiler } from 'kysely';
 import pg from 'pg';
 import type { Store, Tables } from './schema.ts';
+
+/** PostgreSQL's text cannot hold NUL, and one in a user's event must not fail everything committed with it. */
+class NulFreeCompiler extends PostgresQueryCompiler {
+  protected override addParameter(value: unknown): void {
+    super.addParameter(typeof value === 'string' ? value.replaceAll('\0', '\uFFFD') : value);
+  }
+}
+
+class NulFreeDialect extends PostgresDialect {
+  override createQueryCompiler(): QueryCompiler {
+    return new NulFreeCompiler();
+  }
+}
 
 export function openPostgres(url: string): Store {
   const types = new pg.TypeOverrides();
@@ -22,6 +35,6 @@ export function openPostgres(url: string): Store {
   pool.on('error', () => undefined);
   pool.on('connect', (client) => client.on('error', () => undefined));
 
-  const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });
+  const db = new Kysely<Tables>({ dialect: new NulFreeDialect({ pool }) });
   return { dialect: 'postgres', db, transaction: (work) => db.transaction().execute(work), close: () => db.destroy() };
 }

@@ -6,7 +6,7 @@ const MAX_CACHED_STATEMENTS = 256;
 const MAX_WRITES_PER_COMMIT = 256;
 
 // Node 22 and later ship SQLite; Node 20 gets the backport, which has the same API.
-async function loadDriver(): Promise<typeof DatabaseSync> {
+export async function loadDriver(): Promise<typeof DatabaseSync> {
   const builtIn = process.getBuiltinModule('node:sqlite') as { DatabaseSync: typeof DatabaseSync } | undefined;
   return (builtIn ?? (await import('@photostructure/sqlite'))).DatabaseSync;
 }

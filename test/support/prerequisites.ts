@@ -24,7 +24,9 @@ export function sample(...path: string[]) {
   return join(process.env.BELFRY_SAMPLES ?? '', ...path);
 }
 
+/** `BELFRY_SAMPLES=none` skips their suites even in CI, for a fork that has no copy. */
 export function lacksSamples() {
+  if (process.env.BELFRY_SAMPLES === 'none') return true;
   return lacks(
     process.env.BELFRY_SAMPLES,
     'The folder of outside samples',

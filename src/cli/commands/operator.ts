@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { RUN_FLAGS } from '../../operator/settings.ts';
+import type { MigrateOptions } from '../actions/migrate-database.ts';
 import type { StatusOptions } from '../actions/status.ts';
 import type { ValidateOptions } from '../actions/validate.ts';
-import { filesOption, outputOption, withExamples, withFlags, withTarget } from '../options.ts';
+import { filesOption, outputOption, withDatabase, withExamples, withFlags, withTarget } from '../options.ts';
 
 export function addOperatorCommands(program: Command): void {
   const run = program
@@ -40,4 +41,12 @@ export function addOperatorCommands(program: Command): void {
     'belfry status certmonitors -n payments',
     'belfry status -A -o json',
   );
+
+  const move = withDatabase(program.command('migrate-database'))
+    .description('copy the SQLite database of a stopped operator into an empty PostgreSQL one')
+    .addOption(outputOption())
+    .action(async (options: MigrateOptions) =>
+      (await import('../actions/migrate-database.ts')).migrateDatabase(options),
+    );
+  withExamples(move, 'belfry migrate-database --state /var/lib/belfry --database-url postgres://belfry@db/belfry');
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { objectName } from '../../api/fields.ts';
 import { KINDS } from '../../api/kinds.ts';
 import { parseWith } from '../../api/parse.ts';
-import { API_VERSION, CONFIG_MAP, NAMESPACE, SECRET, type RawObject } from '../../api/resource.ts';
+import { API_VERSION, CONFIG_MAP, NAMESPACE, SECRET, type Kind, type RawObject } from '../../api/resource.ts';
 import { InvalidSpecError, type Problem } from '../../base/errors.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
 import { closest } from '../../base/text.ts';
@@ -91,15 +91,22 @@ function unknownKind(kind: unknown): InvalidSpecError {
   ]);
 }
 
+/** Throws for what is meant to be ours but names no kind of ours. */
+function ourKindOf(value: JsonObject): Kind | undefined {
+  const apiVersion = typeof value.apiVersion === 'string' ? value.apiVersion : '';
+  const isOurs = /^belfry\b/i.test(apiVersion) || (apiVersion === '' && 'spec' in value);
+  // Flux has a Receiver too, so a kind of ours under another group is someone else's.
+  if (!isOurs && /\..*\//.test(apiVersion)) return undefined;
+  const kind = KINDS.find((known) => known.kind === value.kind);
+  if (!kind && isOurs) throw unknownKind(value.kind);
+  return kind;
+}
+
 /** Undefined for what is none of our business. Throws if it is, yet cannot be told apart from other objects. */
 export function admit(document: unknown, defaultNamespace: string): Manifest | undefined {
   const value = withoutNulls(document);
   if (!isObject(value)) return undefined;
-  const isOurs = typeof value.apiVersion === 'string' && /^belfry\b/i.test(value.apiVersion);
-  // Flux has a Receiver too, so a kind of ours under another group is someone else's.
-  const isForeignGroup = !isOurs && typeof value.apiVersion === 'string' && /\..*\//.test(value.apiVersion);
-  const kind = isForeignGroup ? undefined : KINDS.find((known) => known.kind === value.kind);
-  if (!kind && (isOurs || (value.apiVersion === undefined && 'spec' in value))) throw unknownKind(value.kind);
+  const kind = ourKindOf(value);
   if (!kind && !FOREIGN_KINDS.some((name) => name === value.kind)) return undefined;
 
   const {

@@ -57,6 +57,11 @@ function asYaml(text: string): string {
   }
 }
 
+/** After a colon the parser quotes the file, which may be a Secret. */
+function yamlProblem(error: unknown): string {
+  return `not valid YAML: ${messageOf(error).replace(/: .*/s, '')}`;
+}
+
 export function parseManifests(file: string, text: string, defaultNamespace: string): ParsedFile {
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
@@ -72,14 +77,14 @@ export function parseManifests(file: string, text: string, defaultNamespace: str
       void parsed.problems.push({ file, line: lineAt(offset), path, message });
     const [syntaxError] = document.errors;
     if (syntaxError) {
-      report(syntaxError.pos[0], `not valid YAML: ${syntaxError.message}`);
+      report(syntaxError.pos[0], yamlProblem(syntaxError));
       continue;
     }
     let objects: [FieldPath, unknown][] = [];
     try {
       objects = objectsIn(document.toJS({ maxAliasCount: 10_000 }));
     } catch (error) {
-      report(offsetOf(document, []), `not valid YAML: ${messageOf(error)}; quote a value that starts with * or &`);
+      report(offsetOf(document, []), `${yamlProblem(error)}; quote a value that starts with * or &`);
     }
     for (const [root, value] of objects) {
       try {

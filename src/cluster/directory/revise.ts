@@ -23,8 +23,13 @@ export function revise(
   now: number,
 ): ObjectRecord {
   const { object: given, data, file } = manifest;
-  const before = current?.object;
-  const isSameSpec = before !== undefined && sameJson([before.spec, current?.data], [given.spec, data]);
+  const {
+    resourceVersion = '',
+    generation = 0,
+    creationTimestamp = rfc3339(now),
+    finalizers,
+  } = { ...current?.object.metadata };
+  const isSameSpec = current !== undefined && sameJson([current.object.spec, current.data], [given.spec, data]);
   const object = {
     ...given,
     metadata: {
@@ -32,12 +37,12 @@ export function revise(
       annotations: mergeAnnotations(current, given.metadata.annotations),
       // Fixed by the name, so that an object is still itself after the database is lost.
       uid: digest([given.kind, keyOf(given.metadata)]),
-      resourceVersion: before?.metadata.resourceVersion ?? '',
-      generation: (before?.metadata.generation ?? 0) + (isSameSpec ? 0 : 1),
-      creationTimestamp: before?.metadata.creationTimestamp ?? rfc3339(now),
-      finalizers: before?.metadata.finalizers,
+      generation: isSameSpec ? generation : generation + 1,
+      resourceVersion,
+      creationTimestamp,
+      finalizers,
     },
-    status: before?.status ?? (given.apiVersion === API_VERSION ? { observedGeneration: -1 } : undefined),
+    status: current?.object.status ?? (given.apiVersion === API_VERSION ? { observedGeneration: -1 } : undefined),
   };
   const declared = given.metadata.annotations;
   return current && sameJson([current.object, current.file, current.declared], [object, file, declared])
