@@ -24,6 +24,7 @@ const CONSTRAINTS: Record<string, object> = {
   watchNamespaces: { ...listOf(NAME), uniqueItems: true },
   allowNetworks: NETWORKS,
   denyNetworks: NETWORKS,
+  trustedProxies: NETWORKS,
   logLevel: { enum: ['debug', 'info', 'warn', 'error'] },
   extraArgs: listOf({ type: 'string' }),
   // Helm reads a long number as a float, so an unquoted id would arrive in exponent notation.

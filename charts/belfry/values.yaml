@@ -47,6 +47,8 @@ watchNamespaces: []
 allowNetworks: []
 # -- Further networks that resources may not reach, such as those of your pods and services.
 denyNetworks: []
+# -- Networks of your Ingress controller, so that rate limits tell its clients apart by X-Forwarded-For.
+trustedProxies: []
 # -- debug, info, warn or error.
 logLevel: info
 # -- More flags for `belfry run`.

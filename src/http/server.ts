@@ -11,19 +11,22 @@ export interface Health {
   readiness(): string | undefined;
 }
 
-const ALWAYS_SERVED = ['/healthz', '/readyz', '/metrics'];
-
-/** The one listener, with the health and metrics routes. Features add the rest. */
-export function createServer({
-  registry,
-  health,
-  log,
-}: {
+export interface ServerOptions {
   registry: Registry;
   health: Health;
   log: Logger;
-}): FastifyInstance {
-  const server = fastify({ requestTimeout: 60_000, return503OnClosing: true, routerOptions: { maxParamLength: 600 } });
+  trustedProxies?: readonly string[];
+}
+
+const ALWAYS_SERVED = ['/healthz', '/readyz', '/metrics'];
+
+/** The one listener, with the health and metrics routes. Features add the rest. */
+export function createServer({ registry, health, log, trustedProxies = [] }: ServerOptions): FastifyInstance {
+  const server = fastify({
+    requestTimeout: 60_000,
+    trustProxy: trustedProxies.length > 0 && [...trustedProxies],
+    routerOptions: { maxParamLength: 600 },
+  });
 
   for (const [path, check] of [
     ['/healthz', () => health.liveness()],

@@ -108,6 +108,7 @@ async function serve(options: RunOptions, signal: AbortSignal, onClose: (close: 
   const server = createServer({
     registry,
     log,
+    trustedProxies: settings.trustedProxies,
     health: { liveness: () => cluster.problem(), readiness: () => state.notReady },
   });
   const tasks = { everywhere: new Map<string, Task>(), leader: new Map<string, Task>() };

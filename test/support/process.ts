@@ -22,6 +22,7 @@ export const LOOPBACK_ONLY: Record<string, string> = {
   ),
   BELFRY_ALLOW_NETWORKS: '127.0.0.0/8,::1/128',
   BELFRY_DENY_NETWORKS: '0.0.0.0/0,::/0',
+  BELFRY_DNS_RESOLVERS: '127.0.0.1:9',
   KUBECONFIG: '/dev/null',
   ...Object.fromEntries(
     ['http_proxy', 'https_proxy', 'HTTP_PROXY', 'HTTPS_PROXY'].map((name) => [name, undefined as never]),

@@ -60,6 +60,9 @@ spec:
             {{- with .Values.denyNetworks }}
             - {{ printf "--deny-networks=%s" (join "," .) | quote }}
             {{- end }}
+            {{- with .Values.trustedProxies }}
+            - {{ printf "--trusted-proxies=%s" (join "," .) | quote }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}
             {{- end }}

@@ -26,6 +26,10 @@ export const coreFlags = {
   ),
   allowNetworks: list('cidrs', 'loopback, link-local or denied networks that resources may reach all the same'),
   denyNetworks: list('cidrs', 'further networks that resources may not reach, such as those of pods and services'),
+  trustedProxies: list(
+    'cidrs',
+    'proxies, such as an Ingress, whose X-Forwarded-For tells clients apart for rate limits',
+  ),
   logLevel: withDefault('level', 'debug, info, warn or error', 'info', oneOf('debug', 'info', 'warn', 'error')),
   kubeconfig: optional(
     'file',
