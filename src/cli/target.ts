@@ -28,7 +28,7 @@ function meansCluster(options: TargetOptions): boolean {
 
 export async function withClient<T>(options: TargetOptions, work: (client: ClusterClient) => Promise<T>): Promise<T> {
   const client = meansCluster(options)
-    ? (await import('../cluster/kubernetes/connect.ts')).kubernetesClient(options)
+    ? await (await import('../cluster/kubernetes/client.ts')).kubernetesClient(options)
     : directoryClient(await openExistingStore(options));
   try {
     return await work(client);

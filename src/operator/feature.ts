@@ -5,6 +5,7 @@ import type { ObjectKey } from '../api/resource.ts';
 import type { Clock } from '../base/clock.ts';
 import type { Logger } from '../base/log.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import type { ReviewAccess } from '../cluster/kubernetes/access.ts';
 import type { AddressGuard } from '../net/guard.ts';
 import type { HttpClient } from '../net/http.ts';
 import type { Catalog } from '../runtime/catalog.ts';
@@ -30,6 +31,8 @@ export interface Operator {
   readonly registry: Registry;
   readonly store: Store;
   readonly cluster: Cluster;
+  /** Undefined with `run -f`, where there is no cluster to ask. */
+  readonly reviewAccess?: ReviewAccess;
   /** Tracks all of our kinds, Secrets, ConfigMaps and Namespaces. */
   readonly catalog: Catalog;
   readonly guard: AddressGuard;

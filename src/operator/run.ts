@@ -89,7 +89,7 @@ async function serve(options: RunOptions, signal: AbortSignal, onClose: (close: 
   const store = await openStore(settings);
   onClose(() => store.close());
   if (store.dialect === 'sqlite') onClose(await lockState(settings.state));
-  const { cluster, election, operatorNamespace } = await connect(options, store, registry);
+  const { cluster, election, operatorNamespace, reviewAccess } = await connect(options, store, registry);
   onClose(() => cluster.close());
 
   const catalog = new Catalog();
@@ -114,6 +114,7 @@ async function serve(options: RunOptions, signal: AbortSignal, onClose: (close: 
   const tasks = { everywhere: new Map<string, Task>(), leader: new Map<string, Task>() };
   const operator: Operator = {
     ...{ settings, operatorNamespace, clock, log, registry, store, cluster, catalog, guard, http, server, onClose },
+    reviewAccess,
     referencesIn: (namespace) => new References(source, namespace),
     isLeading: () => state.isLeading,
     addController(controller) {

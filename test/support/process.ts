@@ -1,9 +1,10 @@
 // Runs belfry as a user would: as a process. Free of the test runner, so that the demo and benchmarks share it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { createServer, type AddressInfo } from 'node:net';
 import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { RUN_FLAGS, variableName } from '../../src/operator/settings.ts';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -11,7 +12,7 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 /** The built command when BELFRY_TEST_BUILT is set, as `make test` does; otherwise the source, which needs no build. */
 export const BELFRY = process.env.BELFRY_TEST_BUILT
   ? [`${ROOT}dist/cli/main.js`]
-  : ['--import', import.meta.resolve('tsx'), `${ROOT}src/cli/main.ts`];
+  : ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href, `${ROOT}src/cli/main.ts`];
 
 /** Keeps a process on loopback: every default URL leads to a closed port, and every other network is denied. */
 export const LOOPBACK_ONLY: Record<string, string> = {

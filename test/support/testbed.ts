@@ -1,8 +1,9 @@
 import { join } from 'node:path';
-import { expect, onTestFailed, onTestFinished } from 'vitest';
+import { expect, inject, onTestFailed, onTestFinished } from 'vitest';
+import type { ClusterAccess } from '../cluster/admin.ts';
 import { belfry, spawnOperator, type OperatorProcess, type ProcessOptions } from './process.ts';
 import { scratchFolder } from './scratch.ts';
-import { directorySite, manifestsOf } from './site.ts';
+import { directorySite, manifestsOf, type Site } from './site.ts';
 
 export const onCluster = process.env.BELFRY_TEST_ADAPTER === 'kubernetes';
 
@@ -14,11 +15,21 @@ export type Testbed = Awaited<ReturnType<typeof testbed>>;
 
 /** A place for objects and operators on the adapter under test. Everything is cleaned up when the test ends. */
 export async function testbed() {
+  if (onCluster) return clusterTestbed();
   const folder = scratchFolder();
+  return testbedAt(folder, directorySite(join(folder, 'manifests'), join(folder, 'state')));
+}
+
+/** For tests that run only on Kubernetes: `site.admin` has kubectl, Helm and tokens. */
+export async function clusterTestbed(cluster: ClusterAccess = inject('cluster')) {
+  const folder = scratchFolder();
+  const { kubernetesSite } = await import('../cluster/site.ts');
+  const site = await kubernetesSite(folder, cluster);
+  return { ...testbedAt(folder, site), site };
+}
+
+function testbedAt(folder: string, site: Site) {
   const state = join(folder, 'state');
-  const site = onCluster
-    ? await (await import('../cluster/site.ts')).kubernetesSite(folder)
-    : directorySite(join(folder, 'manifests'), state);
   const operators: OperatorProcess[] = [];
   onTestFailed(() => operators.forEach((operator) => console.error(operator.log())));
   onTestFinished(async () => {

@@ -1,0 +1,140 @@
+import { sleep, type Clock } from '../../base/clock.ts';
+import { PermanentError, TransientError } from '../../base/errors.ts';
+import type { Logger } from '../../base/log.ts';
+import type { Election } from '../cluster.ts';
+import { hasStatus } from './api.ts';
+import type { Lease, LeaseRecord } from './lease.ts';
+
+export interface ElectionOptions {
+  lease: Lease;
+  durationMs: number;
+  clock: Clock;
+  log: Logger;
+  onChange(isLeading: boolean): void;
+}
+
+interface Term {
+  record: LeaseRecord;
+  /** When the last write that succeeded was sent. No standby can have seen it any earlier. */
+  renewedAt: number;
+}
+
+/** A standby takes over no sooner than 90% of the duration after a renewal, by when the leader has stopped at 80%. */
+export function timingOf(durationMs: number): { renewEveryMs: number; giveUpAfterMs: number; pollMs: number } {
+  return { renewEveryMs: durationMs / 7, giveUpAfterMs: durationMs * 0.8, pollMs: Math.min(1000, durationMs / 10) };
+}
+
+/** Judges time by the local monotonic clock alone, so replicas need not agree on what time it is. */
+export class LeaseElection implements Election {
+  readonly #options: ElectionOptions;
+  readonly #timing: ReturnType<typeof timingOf>;
+  readonly #lost = new AbortController();
+  #term: Term | undefined;
+
+  constructor(options: ElectionOptions) {
+    this.#options = options;
+    this.#timing = timingOf(options.durationMs);
+    options.onChange(false);
+  }
+
+  async run(lead: (signal: AbortSignal) => Promise<void>, signal: AbortSignal): Promise<void> {
+    const { lease, log } = this.#options;
+    const term = await this.#campaign(signal);
+    if (!term) return;
+    this.#term = term;
+    log.info({ identity: lease.identity }, 'leading');
+    this.#options.onChange(true);
+
+    const leading = new AbortController();
+    const done = new AbortController();
+    for (const cause of [signal, this.#lost.signal]) cause.addEventListener('abort', () => leading.abort(cause.reason));
+    // Renewal goes on while the work drains, or a standby would start beside it.
+    const keeping = Promise.all([this.#keepRenewing(term, done.signal), this.#watchDeadline(term, done.signal)]);
+    try {
+      if (!signal.aborted) await lead(leading.signal);
+    } finally {
+      done.abort();
+      this.#term = undefined;
+      this.#options.onChange(false);
+    }
+    this.#lost.signal.throwIfAborted();
+    await keeping;
+    await lease.release().catch((error: unknown) => log.warn({ err: error }, 'could not release the Lease'));
+  }
+
+  confirm(): void {
+    if (this.#term && this.#options.clock.monotonic() - this.#term.renewedAt >= this.#timing.giveUpAfterMs)
+      this.#lose('it could not be renewed in time');
+  }
+
+  #lose(why: string): void {
+    this.#term = undefined;
+    this.#lost.abort(new TransientError('LeaseLost', `lost the Lease: ${why}`));
+  }
+
+  async #campaign(signal: AbortSignal): Promise<Term | undefined> {
+    const { lease, clock, log, durationMs } = this.#options;
+    const { pollMs } = this.#timing;
+    let seen: { version: string | undefined; freeAt: number } | undefined;
+    let isFailing = false;
+    while (!signal.aborted) {
+      try {
+        const record = await lease.read(signal);
+        const now = clock.monotonic();
+        const { holderIdentity: holder, leaseDurationSeconds = durationMs / 1000 } = record?.spec ?? {};
+        if (!seen && holder) log.info({ holder }, 'standing by');
+        if (record && (!seen || seen.version !== record.metadata.resourceVersion)) {
+          // The change is up to one poll old by now. A Lease that someone deletes keeps the expiry that it had.
+          const heldForMs = leaseDurationSeconds * 1000 - timingOf(leaseDurationSeconds * 1000).pollMs;
+          const isFree = !holder || holder === lease.identity;
+          seen = { version: record.metadata.resourceVersion, freeAt: isFree ? now : now + heldForMs };
+        }
+        const held = now >= (seen?.freeAt ?? now) && (await lease.hold(record));
+        if (held) return { record: held, renewedAt: now };
+        isFailing = false;
+      } catch (error) {
+        if (!seen && hasStatus(error, 403, 404))
+          throw new PermanentError('CannotElect', `--leader-elect needs a Lease, but ${error.message}`);
+        if (!isFailing && error !== signal.reason) log.warn({ err: error }, 'cannot read or take the Lease');
+        isFailing = true;
+      }
+      const untilFreeMs = (seen?.freeAt ?? 0) - clock.monotonic();
+      await sleep(clock, untilFreeMs > 0 ? Math.min(pollMs, untilFreeMs) : pollMs, signal);
+    }
+    return undefined;
+  }
+
+  async #keepRenewing(term: Term, done: AbortSignal): Promise<void> {
+    const { lease, clock, log } = this.#options;
+    for (let delayMs = this.#timing.renewEveryMs; ;) {
+      await sleep(clock, delayMs, done);
+      this.confirm();
+      if (!this.#term) return;
+      const sentAt = clock.monotonic();
+      delayMs = this.#timing.pollMs;
+      try {
+        let record = await lease.hold(term.record);
+        if (!record) {
+          const current = await lease.read();
+          const holder = current?.spec?.holderIdentity;
+          if (current && holder !== lease.identity) return this.#lose(`it is now held by "${holder ?? ''}"`);
+          record = await lease.hold(current);
+        }
+        if (!record) continue;
+        Object.assign(term, { record, renewedAt: sentAt });
+        delayMs = this.#timing.renewEveryMs;
+      } catch (error) {
+        log.warn({ err: error }, 'could not renew the Lease, will retry');
+      }
+    }
+  }
+
+  /** Apart from the renewals, so that one which hangs cannot put off the end of the term. */
+  async #watchDeadline(term: Term, done: AbortSignal): Promise<void> {
+    const { clock } = this.#options;
+    while (this.#term) {
+      await sleep(clock, term.renewedAt + this.#timing.giveUpAfterMs - clock.monotonic(), done);
+      this.confirm();
+    }
+  }
+}
