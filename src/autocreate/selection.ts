@@ -1,0 +1,92 @@
+// From a source's items to the layouts that a rule wants.
+import type { Position } from '../api/event.ts';
+import { MAX_ITEM_NAME_LENGTH, type AutocreateRuleSpec } from '../api/kinds/autocreate-rule.ts';
+import type { ChannelTemplateSpec } from '../api/kinds/channel-template.ts';
+import { InvalidSpecError, messageOf, type FieldPath, type Problem } from '../base/errors.ts';
+import { truncate } from '../base/text.ts';
+import { compileTemplate, type Template } from '../messages/handlebars.ts';
+import type { Item, Listing, Skip } from './items/item.ts';
+import { compileLayout, type Layout } from './layout.ts';
+import { splitArguments } from './placeholders.ts';
+import type { ManualItem } from './service.ts';
+
+export interface WantedItem extends Layout {
+  name: string;
+  position?: Position;
+  /** Asked for by an admin, and so gives way to an item of the source. */
+  isManual?: boolean;
+}
+
+export interface Selection {
+  items: WantedItem[];
+  skipped: Skip[];
+  /** Why an item that is missing may not really be gone. Nothing is removed while this is set. */
+  doubt?: string;
+}
+
+/** The arguments for an item, or undefined if the filter leaves it out. */
+export type Selector = (item: Item) => string[] | undefined;
+
+export function compileSelector({ filter, params }: Pick<AutocreateRuleSpec, 'filter' | 'params'>): Selector {
+  const problems: Problem[] = [];
+  const compile = (text: string, path: FieldPath): Template[] => {
+    try {
+      return [compileTemplate(text)];
+    } catch (error) {
+      problems.push({ path, message: messageOf(error) });
+      return [];
+    }
+  };
+  const [test] = filter?.trim() ? compile(filter, ['spec', 'filter']) : [];
+  const templates = params.flatMap((param, index) => compile(param, ['spec', 'params', index]));
+  if (problems.length > 0) throw new InvalidSpecError(problems);
+  return ({ variables }) =>
+    test && ['', 'false', '0'].includes(test.render(variables).trim())
+      ? undefined
+      : templates.flatMap((template) => splitArguments(template.render(variables)));
+}
+
+function doubtOf({ items, skipped }: Listing): string | undefined {
+  if (skipped.some(({ item }) => item === undefined)) return 'the source has entries without a name';
+  return items.length + skipped.length === 0 ? 'the source is empty' : undefined;
+}
+
+export function select(listing: Listing, selector: Selector, template: ChannelTemplateSpec): Selection {
+  const layoutOf = compileLayout(template);
+  const items = new Map<string, WantedItem>();
+  const skipped = [...listing.skipped];
+  for (const item of listing.items) {
+    const { name, position } = item;
+    try {
+      const args = selector(item);
+      if (args && items.has(name)) throw new RangeError('an earlier item has the same name; rename one');
+      if (args) items.set(name, { name, position, ...layoutOf(args) });
+    } catch (error) {
+      skipped.push({ item: name, reason: messageOf(error) });
+    }
+  }
+  return { items: [...items.values()], skipped, doubt: doubtOf(listing) };
+}
+
+export function manualName({ template, args }: ManualItem): string {
+  return truncate([template, ...args].join(' '), MAX_ITEM_NAME_LENGTH);
+}
+
+/** `templateOf` may throw, which skips that item alone. */
+export function withManualItems(
+  selection: Selection,
+  manual: readonly ManualItem[],
+  templateOf: (name: string) => ChannelTemplateSpec,
+): Selection {
+  const [items, skipped] = [[...selection.items], [...selection.skipped]];
+  for (const wish of manual) {
+    const name = manualName(wish);
+    try {
+      if (!items.some((item) => item.name === name))
+        items.push({ name, isManual: true, ...compileLayout(templateOf(wish.template))(wish.args) });
+    } catch (error) {
+      skipped.push({ item: name, reason: messageOf(error) });
+    }
+  }
+  return { ...selection, items, skipped };
+}
