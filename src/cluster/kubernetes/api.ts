@@ -50,6 +50,10 @@ export function hasStatus(error: unknown, ...statuses: number[]): error is ApiEr
   return error instanceof ApiError && statuses.includes(error.status);
 }
 
+export function ignoreNotFound(error: unknown): undefined {
+  if (!hasStatus(error, 404)) throw error;
+}
+
 async function refusalOf({ statusCode, body }: Dispatcher.ResponseData): Promise<ApiError> {
   const text = await body.text();
   try {
@@ -94,13 +98,8 @@ export class KubernetesApi {
   }
 
   /** Undefined if there is no such object. */
-  async find<T>(request: ApiRequest): Promise<T | undefined> {
-    try {
-      return await this.request<T>(request);
-    } catch (error) {
-      if (hasStatus(error, 404)) return undefined;
-      throw error;
-    }
+  find<T>(request: ApiRequest): Promise<T | undefined> {
+    return this.request<T>(request).catch(ignoreNotFound);
   }
 
   /** The body of a successful answer. Only the request's signal limits how long it takes. */

@@ -13,7 +13,7 @@ import { sleep, type Clock } from '../../base/clock.ts';
 import { PermanentError } from '../../base/errors.ts';
 import type { Logger } from '../../base/log.ts';
 import type { Cluster, ClusterEvent, KeyedData, OwnedObject, WatchHandler } from '../cluster.ts';
-import { hasStatus, MERGE_PATCH, type ApiError, type ApiRequest, type KubernetesApi } from './api.ts';
+import { hasStatus, ignoreNotFound, MERGE_PATCH, type ApiError, type ApiRequest, type KubernetesApi } from './api.ts';
 import { EventRecorder } from './event-recorder.ts';
 import type { ClusterMetrics } from './metrics.ts';
 import { objectPath, trim, type WireObject } from './objects.ts';
@@ -31,6 +31,8 @@ export interface ClusterOptions {
   clock: Clock;
   log: Logger;
   metrics: ClusterMetrics;
+  /** Called before each write, and throws to stop it. */
+  fence?(): void;
 }
 
 export function explainRefusal(type: ResourceType, refusal: ApiError): Error {
@@ -135,15 +137,13 @@ export class KubernetesCluster implements Cluster {
   }
 
   async apply(type: ResourceType, object: OwnedObject): Promise<void> {
-    await this.#inFlight.run(() =>
-      this.#options.api.request({
+    await this.#request({
         method: 'PATCH',
         path: objectPath(type, object.metadata),
         query: { fieldManager: 'belfry', force: 'true' },
         contentType: 'application/apply-patch+yaml',
         body: { apiVersion: type.apiVersion, kind: type.kind, ...object },
-      }),
-    );
+    });
   }
 
   async remove(type: ResourceType, key: ObjectKey): Promise<void> {
@@ -161,7 +161,14 @@ export class KubernetesCluster implements Cluster {
     await this.#options.api.close();
   }
 
+  #request<T>(request: ApiRequest): Promise<T> {
+    return this.#inFlight.run(() => {
+      if (request.method) this.#options.fence?.();
+      return this.#options.api.request<T>(request);
+    });
+  }
+
   #find<T>(request: ApiRequest): Promise<T | undefined> {
-    return this.#inFlight.run(() => this.#options.api.find<T>(request));
+    return this.#request<T>(request).catch(ignoreNotFound);
   }
 }

@@ -70,6 +70,6 @@ export async function connectKubernetes(options: KubernetesOptions): Promise<Kub
         onChange: (isLeading) => metrics.setLeading(key.name, isLeading),
       })
     : undefined;
-  const cluster = new KubernetesCluster({ ...options, api, metrics });
+  const cluster = new KubernetesCluster({ ...options, api, metrics, fence: () => election?.fence() });
   return { cluster, election, operatorNamespace, reviewAccess: accessReviewer(api, clock) };
 }

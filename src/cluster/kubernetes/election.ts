@@ -1,9 +1,14 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { aborted } from '../../base/async.ts';
 import { sleep, type Clock } from '../../base/clock.ts';
 import { PermanentError, TransientError } from '../../base/errors.ts';
 import type { Logger } from '../../base/log.ts';
 import type { Election } from '../cluster.ts';
 import { hasStatus } from './api.ts';
 import type { Lease, LeaseRecord } from './lease.ts';
+
+/** Published just before any HTTP request of this process is sent. */
+const HTTP_REQUESTS = 'undici:request:create';
 
 export interface ElectionOptions {
   lease: Lease;
@@ -50,9 +55,13 @@ export class LeaseElection implements Election {
     for (const cause of [signal, this.#lost.signal]) cause.addEventListener('abort', () => leading.abort(cause.reason));
     // Renewal goes on while the work drains, or a standby would start beside it.
     const keeping = Promise.all([this.#keepRenewing(term, done.signal), this.#watchDeadline(term, done.signal)]);
+    // A process that thaws sees its sockets before its timers, and would send the next request of a stale sync.
+    const checkTerm = (): void => this.#checkTerm();
+    subscribe(HTTP_REQUESTS, checkTerm);
     try {
-      if (!signal.aborted) await lead(leading.signal);
+      if (!signal.aborted) await Promise.race([lead(leading.signal), aborted(this.#lost.signal)]);
     } finally {
+      unsubscribe(HTTP_REQUESTS, checkTerm);
       done.abort();
       this.#term = undefined;
       this.#options.onChange(false);
@@ -62,7 +71,13 @@ export class LeaseElection implements Election {
     await lease.release().catch((error: unknown) => log.warn({ err: error }, 'could not release the Lease'));
   }
 
-  confirm(): void {
+  /** Throws if the lead has been lost, even if no timer has told of it yet. */
+  fence(): void {
+    this.#checkTerm();
+    this.#lost.signal.throwIfAborted();
+  }
+
+  #checkTerm(): void {
     if (this.#term && this.#options.clock.monotonic() - this.#term.renewedAt >= this.#timing.giveUpAfterMs)
       this.#lose('it could not be renewed in time');
   }
@@ -108,7 +123,7 @@ export class LeaseElection implements Election {
     const { lease, clock, log } = this.#options;
     for (let delayMs = this.#timing.renewEveryMs; ;) {
       await sleep(clock, delayMs, done);
-      this.confirm();
+      this.#checkTerm();
       if (!this.#term) return;
       const sentAt = clock.monotonic();
       delayMs = this.#timing.pollMs;
@@ -134,7 +149,7 @@ export class LeaseElection implements Election {
     const { clock } = this.#options;
     while (this.#term) {
       await sleep(clock, term.renewedAt + this.#timing.giveUpAfterMs - clock.monotonic(), done);
-      this.confirm();
+      this.#checkTerm();
     }
   }
 }
