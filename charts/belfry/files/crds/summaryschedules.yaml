@@ -11,6 +11,8 @@ spec:
     listKind: SummaryScheduleList
     plural: summaryschedules
     singular: summaryschedule
+    shortNames:
+      - sumsched
     categories:
       - belfry
   versions:
@@ -23,6 +25,16 @@ spec:
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Buffered
+          type: integer
+          jsonPath: .status.buffered
+        - name: Next
+          type: string
+          jsonPath: .status.nextTime
+        - name: Zone
+          type: string
+          jsonPath: .spec.timeZone
+          priority: 1
         - name: Status
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].message
@@ -32,7 +44,7 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: SummarySchedule
+          description: Holds alerts and delivers them in groups at set times. It can also send the weekly report.
           required:
             - spec
           properties:
@@ -47,8 +59,71 @@ spec:
             spec:
               description: The desired state of the SummarySchedule.
               type: object
-              properties: {}
-              x-kubernetes-preserve-unknown-fields: true
+              properties:
+                times:
+                  default: []
+                  description: "When to deliver: `weekday07:30`, `mon9`, `weekend:9-17/2` or a cron expression. With none, only on request."
+                  maxItems: 168
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 256
+                timeZone:
+                  default: UTC
+                  description: IANA zone of the times, such as Europe/Brussels.
+                  type: string
+                  minLength: 1
+                  maxLength: 64
+                groupBy:
+                  default: "{{RuleName}}"
+                  description: Handlebars over each alert. Those with the same result share a message.
+                  type: string
+                  maxLength: 1024
+                maxPerMessage:
+                  default: 25
+                  description: A larger group is split into numbered chunks.
+                  type: integer
+                  minimum: 1
+                  maximum: 100
+                maxAge:
+                  default: 30d
+                  description: An alert that has waited longer than this is dropped.
+                  type: string
+                  maxLength: 32
+                  pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h|d))+$
+                report:
+                  description: Also sends this namespace's A-to-F report.
+                  type: object
+                  required:
+                    - templateRef
+                  properties:
+                    templateRef:
+                      type: object
+                      required:
+                        - name
+                      description: Whose destinations receive it.
+                      properties:
+                        name:
+                          type: string
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                          description: Name of the AlertTemplate, in the same namespace.
+                    times:
+                      default:
+                        - mon09:00
+                      description: When to send it, written like `spec.times`.
+                      minItems: 1
+                      maxItems: 168
+                      type: array
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 256
+                suspend:
+                  default: false
+                  description: Pauses the work of this object. Deletion still goes ahead.
+                  type: boolean
             status:
               type: object
               description: What the operator last observed.
@@ -103,3 +178,21 @@ spec:
                         type: string
                         maxLength: 40
                         description: When the status last flipped.
+                buffered:
+                  type: integer
+                  description: Alerts that are waiting, counted once for each place that they go to.
+                nextTime:
+                  description: When the buffer is next delivered.
+                  type: string
+                  maxLength: 40
+                lastTime:
+                  description: When it was last delivered, on schedule or on request.
+                  type: string
+                  maxLength: 40
+                lastDelivered:
+                  description: How many alerts it held then.
+                  type: integer
+                nextReportTime:
+                  description: When the report is next sent.
+                  type: string
+                  maxLength: 40
