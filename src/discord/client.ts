@@ -23,9 +23,14 @@ export interface DiscordClient {
   request<Reply = unknown>(request: DiscordRequest<Reply>): Promise<Reply>;
 }
 
+export interface BotClient extends DiscordClient {
+  /** The bot's own id. Discord is asked once. */
+  userId(signal?: AbortSignal): Promise<string>;
+}
+
 export interface DiscordService {
   /** One client for each token, so that all of its users share the rate-limit buckets. */
-  bot(token: string): DiscordClient;
+  bot(token: string): BotClient;
   /** For routes whose path holds the credential: `/webhooks/{id}/{token}` and interaction replies. */
   readonly webhooks: DiscordClient;
   close(): Promise<void>;

@@ -1,9 +1,10 @@
 import { Counter, Histogram, type Registry } from 'prom-client';
 import type { Dispatcher } from 'undici';
+import { z } from 'zod';
 import type { Clock } from '../base/clock.ts';
 import { PermanentError } from '../base/errors.ts';
 import { createDispatcher } from '../net/proxy.ts';
-import type { DiscordClient, DiscordRequest, DiscordService } from './client.ts';
+import type { BotClient, DiscordRequest, DiscordService } from './client.ts';
 import type { RestClient } from './rest.ts';
 import type { Observer } from './transport.ts';
 
@@ -61,9 +62,14 @@ export function createDiscord(options: DiscordOptions): DiscordService {
   const bots = new Map<string, ReturnType<typeof lazyClient>>();
   let dispatcher: Dispatcher | undefined;
 
-  function lazyClient(token?: string): DiscordClient & { close(): Promise<void> } {
+  function lazyClient(token?: string): BotClient & { close(): Promise<void> } {
     let loading: Promise<RestClient> | undefined;
+    let userId: string | undefined;
     return {
+      async userId(signal) {
+        const reply = z.object({ id: z.string() });
+        return (userId ??= (await this.request({ method: 'GET', path: '/users/@me', reply, signal })).id);
+      },
       async request<Reply>(request: DiscordRequest<Reply>) {
         loading ??= import('./rest.ts').then(({ RestClient }) => {
           dispatcher ??= createDispatcher(environment);
