@@ -1,4 +1,3 @@
-import type { RequestOptions } from 'node:https';
 import type { ConnectionOptions } from 'node:tls';
 import { messageOf, TransientError } from '../../base/errors.ts';
 import { readTextFile } from '../../base/files.ts';
@@ -10,6 +9,12 @@ export interface Credentials {
   tls: ConnectionOptions;
 }
 
+interface Granted {
+  headers?: { Authorization?: string };
+  cert?: string;
+  key?: string;
+}
+
 type ExecConfig = NonNullable<KubeContext['user']['exec']>;
 
 async function pem(data: string | null | undefined, file: string | null | undefined): Promise<string | undefined> {
@@ -18,13 +23,13 @@ async function pem(data: string | null | undefined, file: string | null | undefi
 }
 
 /** The plugin runs again only when what it gave has expired. */
-async function execPlugin(exec: ExecConfig): Promise<() => Promise<RequestOptions>> {
+async function execPlugin(exec: ExecConfig): Promise<() => Promise<Granted>> {
   const { ExecAuth } = await import('@kubernetes/client-node/dist/exec_auth.js');
   const plugin = new ExecAuth();
   const info = JSON.stringify({ apiVersion: exec.apiVersion, kind: 'ExecCredential', spec: { interactive: false } });
   const env = [...(exec.env ?? []), { name: 'KUBERNETES_EXEC_INFO', value: info }];
   return async () => {
-    const granted: RequestOptions = {};
+    const granted: Granted = {};
     try {
       await plugin.applyAuthentication({ name: 'user', exec: { ...exec, args: exec.args ?? [], env } }, granted);
     } catch (cause) {
@@ -42,9 +47,10 @@ export async function credentialSource({ cluster, user }: KubeContext): Promise<
   return async () => {
     const granted = await runPlugin?.();
     const token = user.tokenFile ? (await readTextFile(user.tokenFile)).trim() : user.token;
+    const authorization = token ? `Bearer ${token}` : granted?.headers?.Authorization;
     return {
       headers: {
-        ...(token ? { authorization: `Bearer ${token}` } : (granted?.headers as Record<string, string> | undefined)),
+        ...(authorization && { authorization }),
         ...(user.as && { 'impersonate-user': user.as, 'impersonate-group': user['as-groups'] ?? [] }),
       },
       tls: {
