@@ -108,7 +108,10 @@ const smtp = withRule(
     host: z
       .string()
       .max(253)
-      .regex(/^([A-Za-z0-9_.-]+|[0-9A-Fa-f.]*:[0-9A-Fa-f.]*:[0-9A-Fa-f.:]*)$/, 'must be a name or IP address, with no port')
+      .regex(
+        /^([A-Za-z0-9_.-]+|[0-9A-Fa-f.]*:[0-9A-Fa-f.]*:[0-9A-Fa-f.:]*)$/,
+        'must be a name or IP address, with no port',
+      )
       .describe('Name or address of the mail server.'),
     port: z.int().min(1).max(65_535).default(587).describe('Its port.'),
     tls: z
@@ -159,6 +162,8 @@ export const destinations = z
   .describe('Where alerts go. Each has a queue of its own.');
 
 export type Destination = z.output<typeof destination>;
+export type AutocreateDestination = z.output<typeof autocreate>;
+export type DiscordDestination = z.output<typeof discord>;
 export type WebhookDestination = z.output<typeof webhook>;
 export type TelegramDestination = z.output<typeof telegram>;
 export type EmailDestination = z.output<typeof email>;

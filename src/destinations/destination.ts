@@ -38,6 +38,8 @@ export interface Progress {
   partsSent: number;
   /** For `remove`. Empty where messages cannot be deleted. */
   messageIds: string[];
+  /** The recipients who already have an e-mail that the server deferred for others. */
+  reached?: string[];
 }
 
 export interface Delivery {

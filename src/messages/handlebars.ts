@@ -2,7 +2,6 @@
 // step is counted, no template can reach a prototype, and values stay apart from the text around them.
 import { isObject } from '../base/json.ts';
 import { Budget, MAX_NESTING, templateError } from './budget.ts';
-import { HELPERS } from './helpers/index.ts';
 import {
   parseTemplate,
   partialsIn,
@@ -59,6 +58,18 @@ function enter(scope: Scope, context: unknown, bindings: [string, unknown][] = [
 
 function bind({ parameters }: Block, ...values: unknown[]): [string, unknown][] {
   return values.slice(0, parameters.length).map((value, index) => [parameters[index] ?? '', value]);
+}
+
+/** What a block does with its value. */
+function mannerOf({ head }: Block, value: unknown): 'skip' | 'stay' | 'enter' | 'loop' {
+  const helper = head.kind === 'call' ? head.helper : undefined;
+  // Go's `$name := value`.
+  if (helper === 'let') return 'stay';
+  if (isTruthy(value) === (helper === 'unless')) return 'skip';
+  if (helper === 'each' || helper === 'forEach') return 'loop';
+  if (helper === 'with') return 'enter';
+  if (helper === 'if' || helper === 'unless' || value === true) return 'stay';
+  return Array.isArray(value) ? 'loop' : 'enter';
 }
 
 class Evaluation {
@@ -121,23 +132,18 @@ class Evaluation {
 
   #call(call: Call, scope: Scope): unknown {
     const args = call.args.map((arg) => this.#evaluate(arg, scope));
-    const helper = HELPERS.get(call.helper);
-    if (!helper) return args[0];
+    if (!call.apply) return args[0];
     this.#budget.read(args);
-    return helper(args, { named: this.#named(call.named, scope), tables: this.#options.tables ?? {} });
+    return call.apply(args, { named: this.#named(call.named, scope), tables: this.#options.tables ?? {} });
   }
 
   #block(block: Block, scope: Scope): void {
     const value = this.#evaluate(block.head, scope);
-    const helper = block.head.kind === 'call' ? block.head.helper : undefined;
     if (isObject(value)) this.#budget.spend(Object.keys(value).length / 8);
-    const holds = isTruthy(value) !== (helper === 'unless');
-    if (!holds) this.run(block.otherwise, scope);
-    else if (helper === 'if' || helper === 'unless' || (value === true && helper !== 'each'))
-      this.run(block.body, scope);
-    else if (helper === 'each' || helper === 'forEach') this.#loop(block, value, scope);
-    else if (helper !== 'with' && Array.isArray(value)) this.#loop(block, value, scope);
-    else this.run(block.body, enter(scope, value, bind(block, value)));
+    const manner = mannerOf(block, value);
+    if (manner === 'skip') this.run(block.otherwise, scope);
+    else if (manner === 'loop') this.#loop(block, value, scope);
+    else this.run(block.body, enter(scope, manner === 'enter' ? value : scope.context, bind(block, value)));
   }
 
   #loop(block: Block, collection: unknown, scope: Scope): void {
@@ -166,9 +172,7 @@ class Evaluation {
   }
 }
 
-/** Throws a `PermanentError` that gives the line, for bad syntax or an unknown helper. */
-export function compileTemplate(source: string): Template {
-  const nodes = parseTemplate(source);
+export function templateOf(nodes: readonly Node[]): Template {
   const spans = (variables: unknown, options: RenderOptions = {}): Span[] => {
     const evaluation = new Evaluation(variables, options);
     evaluation.run(nodes, { context: variables });
@@ -180,4 +184,9 @@ export function compileTemplate(source: string): Template {
     spans,
     render: (variables, options) => joinSpans(spans(variables, options)),
   };
+}
+
+/** Throws a `PermanentError` that gives the line, for bad syntax or an unknown helper. */
+export function compileTemplate(source: string): Template {
+  return templateOf(parseTemplate(source));
 }

@@ -4,6 +4,7 @@ import { MAX_TEMPLATE_LENGTH } from '../api/messages.ts';
 import { BelfryError, messageOf } from '../base/errors.ts';
 import { closest, truncate } from '../base/text.ts';
 import { MAX_NESTING, templateError } from './budget.ts';
+import type { Helper } from './helpers/helper.ts';
 import { CONTROL_HELPERS, HELPERS } from './helpers/index.ts';
 
 export interface Path {
@@ -18,6 +19,8 @@ export interface Path {
 export interface Call {
   kind: 'call';
   helper: string;
+  /** Absent for those that steer the evaluation, such as `if`. */
+  apply?: Helper;
   args: Expression[];
   named: [string, Expression][];
 }
@@ -94,7 +97,7 @@ function invocationOf(node: Invocation, depth: number, isBlock: boolean): Expres
     throw refuse(node, `there is no helper "${truncate(helper, 60)}"${meant ? `; did you mean ${meant}?` : ''}`);
   }
   const args = node.params.map((param) => expressionOf(param, depth));
-  return { kind: 'call', helper, args, named: namedOf(node.hash, depth) };
+  return { kind: 'call', helper, apply: HELPERS.get(helper), args, named: namedOf(node.hash, depth) };
 }
 
 function blockOf(node: hbs.AST.BlockStatement, depth: number): Block {

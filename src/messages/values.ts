@@ -14,6 +14,16 @@ export class Markup {
 export interface Span {
   text: string;
   isValue: boolean;
+  /** The value is part of a URL, and has been percent-encoded. */
+  inUrl?: boolean;
+}
+
+export function literal(text: string): Span {
+  return { text, isValue: false };
+}
+
+export function valueSpan(text: string): Span {
+  return { text, isValue: true };
 }
 
 export function joinSpans(spans: readonly Span[]): string {

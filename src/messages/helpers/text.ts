@@ -1,7 +1,8 @@
 import { isObject } from '../../base/json.ts';
 import { checkLength } from '../budget.ts';
 import { rowOf } from '../tables.ts';
-import { isTruthy, listOf, Markup, numberOf, property, textOf, wellFormed } from '../values.ts';
+import { encodeComponent } from '../urls.ts';
+import { isTruthy, listOf, Markup, numberOf, property, textOf } from '../values.ts';
 import type { Helper } from './helper.ts';
 
 function join(parts: readonly string[], separator: string): string {
@@ -36,7 +37,7 @@ export const TEXT_HELPERS: Readonly<Record<string, Helper>> = {
   // Every value is escaped for the place where it lands, so this has nothing left to do.
   escape: ([text]) => textOf(text),
   markup: ([text]) => new Markup(textOf(text)),
-  encodeURI: ([text]) => encodeURIComponent(wellFormed(textOf(text))),
+  encodeURI: ([text]) => new Markup(encodeComponent(textOf(text))),
   json: ([value]) => JSON.stringify(value ?? null),
 
   join: ([list, separator = ', ']) => (Array.isArray(list) ? join(list.map(textOf), textOf(separator)) : textOf(list)),

@@ -1,0 +1,130 @@
+import { once } from 'node:events';
+import { connect, isIP, type Socket } from 'node:net';
+import type { EmailDestination } from '../api/destinations.ts';
+import { withDeadline } from '../base/async.ts';
+import { BelfryError, codeOf, messageOf, PermanentError, TransientError } from '../base/errors.ts';
+import { digest } from '../base/json.ts';
+import { truncate } from '../base/text.ts';
+import type { RenderContext } from '../messages/context.ts';
+import type { Dispatch } from '../messages/dispatch.ts';
+import { renderEmail } from '../messages/email/render.ts';
+import { asNumber, property } from '../messages/values.ts';
+import type { AddressGuard } from '../net/guard.ts';
+import type { Delivery, ReferenceReader } from './destination.ts';
+import type { Services, Transport } from './transport.ts';
+
+const TIMEOUT_MS = 60_000;
+const IMPLICIT_TLS_PORT = 465;
+
+type Smtp = EmailDestination['smtp'];
+
+/** The socket is ours, so that the guard checks the address that is dialled and the signal can end the exchange. */
+async function dial({ host, port }: Smtp, guard: AddressGuard, signal: AbortSignal): Promise<Socket> {
+  if (isIP(host)) guard.check(host);
+  const socket = connect({ host, port, lookup: guard.lookup, signal, noDelay: true });
+  await once(socket, 'connect');
+  // The mailer takes its own listener off when it is done, or moves to TLS.
+  return socket.on('error', () => undefined);
+}
+
+async function optionsFor(smtp: Smtp, references: ReferenceReader): Promise<object> {
+  const { host, port, username, passwordRef, caRef, tls = port === IMPLICIT_TLS_PORT ? 'implicit' : 'starttls' } = smtp;
+  return {
+    host,
+    port,
+    secure: tls === 'implicit',
+    requireTLS: tls === 'starttls',
+    ignoreTLS: tls === 'none',
+    tls: { host, ca: caRef && (await references.configMap(caRef, 'email.smtp.caRef')) },
+    auth: passwordRef && { user: username, pass: await references.secret(passwordRef, 'email.smtp.passwordRef') },
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  };
+}
+
+function isFinal(error: unknown): boolean {
+  return (asNumber(property(error, 'responseCode')) ?? 0) >= 500;
+}
+
+function failureOf(error: unknown, { host, port }: Smtp): Error {
+  if (error instanceof BelfryError) return error;
+  // What is not SMTP is not repeated: the port may belong to a service that the user may not read.
+  const said =
+    codeOf(error) === 'EPROTOCOL' ? 'it does not speak SMTP' : truncate(messageOf(error).replace(/\s+/g, ' '), 300);
+  const fix = /certificate/i.test(said)
+    ? '; name its CA in caRef'
+    : /STARTTLS|wrong version|Greeting/.test(said)
+      ? '; check port and tls'
+      : '';
+  const message = `mail server ${host}:${port}: ${said}${fix}`;
+  return isFinal(error) ? new PermanentError('MailRefused', message) : new TransientError('MailUnavailable', message);
+}
+
+export function emailTransport(
+  email: EmailDestination,
+  references: ReferenceReader,
+  { guard, clock }: Services,
+): Transport {
+  /** Gives the server's refusals, by recipient, if it took the mail for at least one. */
+  async function submit(mail: object, to: string[], signal: AbortSignal): Promise<Map<string, unknown>> {
+    const [{ createTransport }, options] = await Promise.all([
+      import('nodemailer'),
+      optionsFor(email.smtp, references),
+    ]);
+    const connection = await dial(email.smtp, guard, signal);
+    try {
+      const { rejectedErrors = [] } = await createTransport({ ...options, connection }).sendMail({
+        ...mail,
+        envelope: { from: email.from, to },
+      });
+      return new Map(rejectedErrors.map((error) => [String(property(error, 'recipient')), error]));
+    } catch (error) {
+      signal.throwIfAborted();
+      throw error;
+    } finally {
+      connection.destroy();
+    }
+  }
+
+  async function sendOne(
+    dispatch: Dispatch,
+    { progress, onProgress, signal }: Delivery,
+    context: RenderContext,
+  ): Promise<string[]> {
+    const { parts, warnings } = renderEmail(dispatch, context, email);
+    const mail = {
+      ...parts[0],
+      from: { name: context.organization, address: email.from },
+      to: email.to,
+      date: new Date(context.now),
+      // The same on every attempt, so that a mailbox can drop a duplicate.
+      messageId: `<${digest(dispatch.key)}@${email.from.split('@')[1] ?? ''}>`,
+      headers: { 'Auto-Submitted': 'auto-generated' },
+    };
+    const waiting = email.to.filter((address) => !progress?.reached?.includes(address));
+    if (waiting.length === 0) return warnings;
+    const refusals = await withDeadline({ clock, timeoutMs: TIMEOUT_MS, signal }, (limited) =>
+      submit(mail, waiting, limited),
+    );
+    const [deferral] = [...refusals.values()].filter((error) => !isFinal(error));
+    if (deferral === undefined)
+      return [
+        ...warnings,
+        ...[...refusals].map(([to, error]) => `${to} was refused by ${failureOf(error, email.smtp).message}`),
+      ];
+    await onProgress?.({ partsSent: 0, messageIds: [], reached: email.to.filter((address) => !refusals.has(address)) });
+    throw failureOf(deferral, email.smtp);
+  }
+
+  return {
+    async send(delivery, context) {
+      const warnings: string[] = [];
+      try {
+        for (const dispatch of delivery.dispatches) warnings.push(...(await sendOne(dispatch, delivery, context)));
+      } catch (error) {
+        throw failureOf(error, email.smtp);
+      }
+      return { messageIds: [], warnings };
+    },
+  };
+}
