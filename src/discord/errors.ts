@@ -8,6 +8,8 @@ export const DiscordCode = {
   UnknownMember: 10007,
   UnknownMessage: 10008,
   UnknownWebhook: 10015,
+  UnknownInteraction: 10062,
+  AlreadyAnswered: 40060,
   MissingAccess: 50001,
   MissingPermissions: 50013,
   InvalidWebhookToken: 50027,

@@ -1,0 +1,114 @@
+import {
+  WebSocketShard,
+  WebSocketShardEvents,
+  WebSocketShardStatus,
+  type FetchingStrategyOptions,
+} from '@discordjs/ws';
+import { aborted } from '../../base/async.ts';
+import { messageOf } from '../../base/errors.ts';
+import type { Session } from './memory.ts';
+
+export interface ConnectionOptions {
+  token: string;
+  url: string;
+  /** Resumed if there is one. */
+  session: Session | undefined;
+  /** Awaited before an identify is sent. If it throws, none is. */
+  beforeIdentify(): Promise<void>;
+  /** With undefined once the session cannot be resumed. */
+  onSession(session: Session | undefined): void;
+  onReady(): void;
+  onDispatch(event: string, data: unknown): void;
+  signal: AbortSignal;
+}
+
+export interface Ending {
+  closeCode?: number;
+  error?: string;
+}
+
+/** Guilds and GuildMessages, for deletions. Neither is privileged, and interactions need none. */
+const INTENTS = (1 << 0) | (1 << 9);
+/** Any code but 1000 and 1001 leaves the session open for a resume. */
+const CLOSE_TO_RESUME = 4200;
+
+const never = (): Promise<never> => new Promise(() => undefined);
+
+function shardOptions({ token, url }: ConnectionOptions): FetchingStrategyOptions {
+  return {
+    ...{ token, intents: INTENTS, shardCount: 1, gatewayInformation: { url }, version: '10', encoding: 'json' },
+    ...{ compression: null, useIdentifyCompression: false, initialPresence: null, largeThreshold: null },
+    ...{ handshakeTimeout: 15_000, helloTimeout: 30_000, readyTimeout: 30_000 },
+    identifyProperties: { os: process.platform, browser: 'belfry', device: 'belfry' },
+  } as FetchingStrategyOptions;
+}
+
+// The library would leave a socket open that is still connecting, and wait half a minute for a dead peer's goodbye.
+function dispose(shard: WebSocketShard): void {
+  const socket = Reflect.get(shard, 'connection') as (NodeJS.EventEmitter & { terminate(): void }) | null;
+  shard.destroy({ code: CLOSE_TO_RESUME }).catch(() => undefined);
+  socket?.on('error', () => undefined).terminate();
+}
+
+/**
+ * One connection, until it ends or the signal aborts. discord.js speaks the protocol, but is not left to reconnect:
+ * it would try twice a second for ever, and cannot be stopped between tries.
+ */
+export async function connectOnce(options: ConnectionOptions): Promise<Ending> {
+  const ended = new AbortController();
+  const end = (): void => ended.abort();
+  const ending: Ending = {};
+  const state = { session: options.session, isStarted: false, isGreeted: false, isDisposed: false };
+
+  const shard: WebSocketShard = new WebSocketShard(
+    {
+      options: shardOptions(options),
+      retrieveSessionInfo() {
+        // Asked while idle for the second time, it is about to reconnect.
+        if (shard.status === WebSocketShardStatus.Idle && state.isStarted) end();
+        state.isStarted = true;
+        if (ended.signal.aborted) return never();
+        return state.session ? { ...state.session, shardId: 0, shardCount: 1 } : null;
+      },
+      updateSessionInfo(_shardId, info) {
+        // A server that was never reached has not ended the session.
+        if (state.isDisposed || !state.isGreeted) return;
+        state.session = info
+          ? { sessionId: info.sessionId, sequence: info.sequence, resumeURL: info.resumeURL }
+          : undefined;
+        options.onSession(state.session);
+      },
+      waitForIdentify: () =>
+        options.beforeIdentify().then(
+          () => (ended.signal.aborted ? never() : undefined),
+          (error: unknown) => {
+            ending.error = messageOf(error);
+            end();
+            return never();
+          },
+        ),
+    },
+    0,
+  );
+  const noteError = (error: Error): void => void (ending.error = messageOf(error));
+  shard
+    .on(WebSocketShardEvents.Hello, () => (state.isGreeted = true))
+    .on(WebSocketShardEvents.Ready, () => options.onReady())
+    .on(WebSocketShardEvents.Resumed, () => options.onReady())
+    .on(WebSocketShardEvents.Dispatch, ({ t, d }) => options.onDispatch(t, d))
+    .on(WebSocketShardEvents.Error, noteError)
+    .on(WebSocketShardEvents.SocketError, noteError)
+    .on(WebSocketShardEvents.Closed, (code) => {
+      ending.closeCode = code;
+      // After the library has decided whether the session survives this code.
+      setImmediate(end);
+    });
+
+  options.signal.throwIfAborted();
+  options.signal.addEventListener('abort', end, { signal: ended.signal });
+  shard.connect().catch(() => undefined);
+  await aborted(ended.signal);
+  state.isDisposed = true;
+  dispose(shard);
+  return { ...ending };
+}
