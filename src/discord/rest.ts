@@ -1,4 +1,4 @@
-import { makeURLSearchParams, REST, type RequestMethod } from '@discordjs/rest';
+import { makeURLSearchParams, REST, RESTEvents, type RequestMethod } from '@discordjs/rest';
 import { aborted, backoffMs, withDeadline } from '../base/async.ts';
 import { sleep } from '../base/clock.ts';
 import { BelfryError, formatPath, messageOf } from '../base/errors.ts';
@@ -38,6 +38,9 @@ export class RestClient implements DiscordClient {
       userAgentAppendix: `belfry/${VERSION}`,
       makeRequest: createTransport(options, this.#holds),
     });
+    this.#rest.on(RESTEvents.Response, ({ method, route }, { headers }) =>
+      this.#keepQueues(`${method}:${route}`, headers.get('x-ratelimit-bucket')),
+    );
     if (options.token !== undefined) this.#rest.setToken(options.token);
   }
 
@@ -58,6 +61,16 @@ export class RestClient implements DiscordClient {
   close(): void {
     this.#rest.clearHashSweeper();
     this.#rest.clearHandlerSweeper();
+  }
+
+  // Once the library learns a route's bucket, it would start a second queue that knows nothing of what the first has
+  // spent, and run into a 429. So the first is filed under the bucket's name as well.
+  #keepQueues(route: string, bucket: string | null): void {
+    const { hashes, handlers } = this.#rest;
+    if (!bucket || hashes.has(route)) return;
+    const provisional = `Global(${route})`;
+    for (const [id, handler] of [...handlers])
+      if (id.startsWith(provisional)) handlers.ensure(`${bucket}${id.slice(provisional.length)}`, () => handler);
   }
 
   async #attempt<Reply>(request: DiscordRequest<Reply>, signal: AbortSignal): Promise<Reply> {

@@ -49,8 +49,8 @@ describe('the Discord client', () => {
 
   it('paces parallel requests to their bucket without a 429', async () => {
     const { send, statuses } = await setUp(sendQuota(2, 60));
-    await Promise.all(Array.from({ length: 7 }, () => send()));
-    expect(statuses()).toEqual(Array(7).fill(200));
+    await Promise.all(Array.from({ length: 4 }, () => send().then(() => send())));
+    expect(statuses()).toEqual(Array(8).fill(200));
   });
 
   it('sits out a short 429, even of a POST', async () => {

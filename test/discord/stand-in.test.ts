@@ -95,6 +95,7 @@ describe('the Discord stand-in', () => {
   it.skipIf(lacksSamples())("notes a request that breaks Discord's OpenAPI file", async () => {
     const { discord, create } = await setUp();
     await create({ name: 'a', nsfw: 'very' });
+    await discord.close();
     expect(discord.violations.splice(0)).toEqual([expect.stringContaining('nsfw')]);
   });
 });

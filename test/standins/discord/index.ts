@@ -73,7 +73,7 @@ export async function startDiscord(options: DiscordOptions = {}) {
     ...{ url, token, bot, guild, gateway, world, addGuild, addBot },
     /** Every request since `clearCalls`, in order of arrival. */
     calls: rest.calls,
-    /** Requests that break Discord's OpenAPI file, or that match no route. */
+    /** Requests that matched no route and, after `close`, those that broke Discord's OpenAPI file. */
     violations: rest.violations,
     callsTo: (on: Fault['on']) => rest.calls.filter((call) => matches(on, call)),
     reads: () => rest.calls.filter(({ method }) => method === 'GET'),
@@ -88,6 +88,7 @@ export async function startDiscord(options: DiscordOptions = {}) {
       const closed = new Promise((resolve) => server.close(resolve));
       server.closeAllConnections();
       await closed;
+      rest.checkRequests();
     },
   };
 }

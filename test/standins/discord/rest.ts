@@ -65,6 +65,7 @@ export class RestApi {
   limiter: RateLimiter | undefined;
   check: RequestCheck | undefined;
   latencyMs = 0;
+  readonly #unchecked: Call[] = [];
   readonly #world: World;
   readonly #routes: { route: string; pattern: RegExp; handle: Routes[string] }[];
 
@@ -116,6 +117,12 @@ export class RestApi {
       .end(json);
   }
 
+  /** Left until the end, since compiling a route's schema would hold up an answer that is due in 3 s. */
+  checkRequests() {
+    for (const { route, query, body } of this.#unchecked.splice(0))
+      this.violations.push(...this.check!(route, new URLSearchParams(query), body));
+  }
+
   #find(method: string, path: string) {
     for (const entry of this.#routes) {
       const match = entry.pattern.exec(`${method} ${path}`);
@@ -146,7 +153,7 @@ export class RestApi {
     if (!user && !found.params.token) return plainError(401, 'Unauthorized');
     if (raw && (call.body === undefined || !headers['content-type']?.startsWith('application/json')))
       return { status: 400, body: apiError(50109).body };
-    this.violations.push(...(this.check?.(call.route, url.searchParams, call.body) ?? []));
+    if (this.check) this.#unchecked.push(call);
 
     const context = {
       world: this.#world,
