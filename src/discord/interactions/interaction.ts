@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { truncate } from '../../base/text.ts';
+import { escapeMarkdown } from '../../messages/discord/markdown.ts';
 import type { DiscordClient } from '../client.ts';
 import { DiscordCode, hasCode } from '../errors.ts';
 
@@ -49,7 +50,7 @@ export function parseInteraction(data: unknown): Interaction | undefined {
 
 /** Text from a user or a file, which must show as it is. */
 export function literal(text: string): string {
-  return text.replace(/\s+/g, ' ').replace(/[\\*_~`|<>[\]#]/g, '\\$&');
+  return escapeMarkdown(text.replace(/\s+/g, ' '));
 }
 
 /**
