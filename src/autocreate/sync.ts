@@ -1,0 +1,97 @@
+// One sync from start to end: read Discord, plan, and, unless it is a dry run, carry the plan out.
+import type { AutocreateRuleSpec } from '../api/kinds/autocreate-rule.ts';
+import type { DiscordClient } from '../discord/client.ts';
+import { applyPlan } from './apply/apply.ts';
+import type { Handover } from './apply/enrolment.ts';
+import type { Progress } from './apply/worksite.ts';
+import { commandProblemsOf } from './commands.ts';
+import { recordsOf } from './inventory.ts';
+import type { Ledger } from './ledger.ts';
+import { makePlan, WEBHOOK_NAME } from './plan/plan.ts';
+import type { Plan, Policy } from './plan/types.ts';
+import { summarizePlan } from './report.ts';
+import type { Selection } from './selection.ts';
+import type { SyncOptions, SyncView } from './service.ts';
+import { Surveyor } from './survey.ts';
+import { treeOf } from './tree.ts';
+
+export type SyncSettings = Pick<
+  AutocreateRuleSpec,
+  'guild' | 'removeMissing' | 'removals' | 'removalSafetyMaxPercent' | 'drift' | 'keepThreadsAlive'
+>;
+
+export interface SyncJob {
+  settings: SyncSettings;
+  options: SyncOptions;
+  selection: Selection;
+  ledger: Ledger;
+  foreign: ReadonlyMap<string, string>;
+  inspect: Policy['inspect'];
+  /** A manual item that has no channels yet because it was only just asked for. */
+  newManualItem?: string;
+  client: DiscordClient;
+  handover?: Handover;
+  /** For the guild's audit log. */
+  reason: string;
+  signal: AbortSignal;
+}
+
+export interface SyncResult extends SyncView {
+  plan: Plan;
+  progress: Progress;
+}
+
+const NO_PROGRESS: Progress = { ids: new Map(), failures: new Map() };
+
+function obstacleToRemovals({ settings, options }: SyncJob): string | undefined {
+  if (!settings.removeMissing) return 'spec.removeMissing is false';
+  return settings.removals === 'Automatic' || options.removals ? undefined : 'sync with removals to delete them';
+}
+
+function policyOf(job: SyncJob): Policy {
+  const { settings, options } = job;
+  return {
+    correctDrift: settings.drift === 'Correct',
+    keepThreadsAlive: settings.keepThreadsAlive,
+    keepOrphans: obstacleToRemovals(job),
+    maxRemovalPercent: options.force || options.dryRun ? 0 : settings.removalSafetyMaxPercent,
+    inspect: options.reset ? 'all' : job.inspect,
+  };
+}
+
+async function survey(job: SyncJob): Promise<Plan> {
+  const owned = job.ledger.records;
+  const channels = recordsOf(owned, 'channel');
+  const withWebhooks =
+    channels.some(({ webhookId, applied }) => webhookId !== undefined || (job.handover && !applied)) ||
+    job.selection.items.some((item) => item.channels.some(({ control }) => control === 'webhook'));
+  const surveyor = new Surveyor(job.client, job.signal);
+  const guild = await surveyor.readGuild(job.settings.guild, { owned, withWebhooks });
+
+  // Deleting its channels is how an admin takes back a manual item.
+  const standing = new Set(channels.filter(({ id }) => guild.channels.has(id) || guild.hidden.has(id)).map(({ item }) => item));
+  const items = job.selection.items.filter(({ name, isManual }) => !isManual || standing.has(name) || name === job.newManualItem);
+  const situation = { selection: { ...job.selection, items }, guild, owned, foreign: job.foreign, policy: policyOf(job) };
+  for (;;) {
+    const plan = makePlan(situation);
+    if (plan.inquiries.length === 0) return plan;
+    await surveyor.answer(guild, plan.inquiries);
+  }
+}
+
+/** Throws if Discord cannot be read. What goes wrong after that is in the report. */
+export async function sync(job: SyncJob): Promise<SyncResult> {
+  const { client, ledger, handover, reason, signal, settings } = job;
+  const { dryRun = false, reset = false } = job.options;
+  const plan = await survey(job);
+  const progress =
+    dryRun || plan.blocker !== undefined
+      ? NO_PROGRESS
+      : await applyPlan(plan, {
+          ...{ client, ledger, handover, reason, signal, reset },
+          webhookName: handover ? WEBHOOK_NAME.poracle : WEBHOOK_NAME.own,
+          correctDrift: settings.drift === 'Correct',
+        });
+  const problems = handover ? [] : commandProblemsOf(plan.channels.map(({ item, wanted }) => ({ item: item.name, wanted })));
+  return { plan, progress, report: summarizePlan(plan, { progress, dryRun, problems }), tree: treeOf(plan, progress) };
+}
