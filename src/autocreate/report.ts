@@ -34,6 +34,16 @@ export function withNote(report: SyncReport, note: string | undefined): SyncRepo
   return note === undefined ? report : { ...report, note: [note, report.note].filter(Boolean).join('. ') };
 }
 
+/** What a sync of the whole rule did about one item. */
+export function narrowedTo(item: string, answer: SyncAnswer): SyncAnswer {
+  if (answer.result === 'busy' || answer.result === 'unavailable') return answer;
+  const lists = mapLists((name) => answer[name].filter((entry) => entry === item || entry.startsWith(`${item}: `)));
+  const exists = lists.created.length + lists.reused.length > 0;
+  // If it was neither built nor skipped, the cause concerns the whole rule.
+  const errors = exists || lists.skipped.length > 0 ? lists.errors : answer.errors;
+  return { ...reportOf({ ...lists, errors, dryRun: answer.dryRun }), ...(!exists && { result: 'error' }) };
+}
+
 /** Fit for status. The counts stay whole. */
 export function bounded(report: SyncReport): SyncReport {
   const cut = (name: keyof Lists): string[] => {

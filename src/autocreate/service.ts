@@ -15,6 +15,10 @@ export interface ManualItem {
   args: string[];
 }
 
+export interface SyncRequest extends SyncOptions {
+  create?: ManualItem;
+}
+
 export interface SyncAnswer extends Omit<SyncReport, 'result'> {
   /** `busy`: the rule is being synced already. `unavailable`: no replica leads, or the bot cannot reach Discord. */
   result: SyncReport['result'] | 'busy' | 'unavailable';

@@ -1,7 +1,7 @@
 // Reads Discord. The whole guild takes a handful of calls; a channel is looked into only when a plan asks.
 import { z } from 'zod';
 import { Semaphore } from '../base/async.ts';
-import type { DiscordClient, DiscordRequest } from '../discord/client.ts';
+import type { BotClient, DiscordRequest } from '../discord/client.ts';
 import { DiscordCode, hasCode, ignoreCodes } from '../discord/errors.ts';
 import { guildPermissions, Permission } from '../discord/permissions.ts';
 import { parsePickerId } from '../discord/picker-ids.ts';
@@ -12,7 +12,6 @@ import {
   liveRole,
   liveThread,
   liveWebhook,
-  withId,
   type Guild,
   type LiveChannel,
   type LiveMessage,
@@ -38,11 +37,11 @@ const threadsReply = z.object({ threads: z.array(liveThread), has_more: z.boolea
 const pinsReply = z.object({ items: z.array(z.object({ message: liveMessage })) });
 
 export class Surveyor {
-  readonly #client: DiscordClient;
+  readonly #client: BotClient;
   readonly #signal: AbortSignal;
   readonly #slots = new Semaphore(PARALLEL_READS);
 
-  constructor(client: DiscordClient, signal: AbortSignal) {
+  constructor(client: BotClient, signal: AbortSignal) {
     this.#client = client;
     this.#signal = signal;
   }
@@ -50,7 +49,7 @@ export class Surveyor {
   async readGuild(id: string, scope: { owned: readonly Owned[]; withWebhooks: boolean }): Promise<Guild> {
     // Alone, so that a bad token or guild costs one refusal.
     const { owner_id: ownerId, roles } = await this.#get(`/guilds/${id}`, guildReply);
-    const { id: userId } = await this.#get('/users/@me', withId);
+    const userId = await this.#client.userId(this.#signal);
     const [member, channels, { threads }] = await Promise.all([
       this.#get(`/guilds/${id}/members/${userId}`, memberReply),
       this.#get(`/guilds/${id}/channels`, channelsReply),

@@ -1,6 +1,6 @@
 // One sync from start to end: read Discord, plan, and, unless it is a dry run, carry the plan out.
 import type { AutocreateRuleSpec } from '../api/kinds/autocreate-rule.ts';
-import type { DiscordClient } from '../discord/client.ts';
+import type { BotClient } from '../discord/client.ts';
 import { applyPlan } from './apply/apply.ts';
 import type { Handover } from './apply/enrolment.ts';
 import type { Progress } from './apply/worksite.ts';
@@ -29,7 +29,7 @@ export interface SyncJob {
   inspect: Policy['inspect'];
   /** A manual item that has no channels yet because it was only just asked for. */
   newManualItem?: string;
-  client: DiscordClient;
+  client: BotClient;
   handover?: Handover;
   /** For the guild's audit log. */
   reason: string;
@@ -40,8 +40,6 @@ export interface SyncResult extends SyncView {
   plan: Plan;
   progress: Progress;
 }
-
-const NO_PROGRESS: Progress = { ids: new Map(), failures: new Map() };
 
 function obstacleToRemovals({ settings, options }: SyncJob): string | undefined {
   if (!settings.removeMissing) return 'spec.removeMissing is false';
@@ -86,12 +84,12 @@ export async function sync(job: SyncJob): Promise<SyncResult> {
   const plan = await survey(job);
   const progress =
     dryRun || plan.blocker !== undefined
-      ? NO_PROGRESS
+      ? { ids: new Map(), failures: new Map() }
       : await applyPlan(plan, {
           ...{ client, ledger, handover, reason, signal, reset },
           webhookName: handover ? WEBHOOK_NAME.poracle : WEBHOOK_NAME.own,
           correctDrift: settings.drift === 'Correct',
         });
-  const problems = handover ? [] : commandProblemsOf(plan.channels.map(({ item, wanted }) => ({ item: item.name, wanted })));
+  const problems = handover ? [] : commandProblemsOf(plan.channels);
   return { plan, progress, report: summarizePlan(plan, { progress, dryRun, problems }), tree: treeOf(plan, progress) };
 }

@@ -18,6 +18,11 @@ export function targetsOf({ item, wanted }: ChannelPlan, record: Pick<ChannelRec
   return wanted.control === 'bot' || webhookId !== undefined ? [own, ...threads] : threads;
 }
 
+/** For a channel that a blocked sync or a dry run found, and so never recorded. */
+function asFound({ id, webhook, threads }: ChannelPlan): Pick<ChannelRecord, 'id' | 'webhookId' | 'threads'> {
+  return { id, webhookId: webhook?.id, threads: threads.flatMap(({ live, wanted }) => (live ? { id: live.id, slot: wanted.slot } : [])) };
+}
+
 /** An item that was skipped, or is missing from a doubtful source, goes on receiving what it did. */
 export function targetsAfter(
   plan: Plan,
@@ -26,7 +31,8 @@ export function targetsAfter(
   const { progress, ledger, previous, isDoubtful } = state;
   const current = plan.channels.flatMap((channel) => {
     const record = ledger.get(progress.ids.get(channel) ?? channel.id);
-    return record?.kind === 'channel' ? targetsOf(channel, record) : [];
+    if (record?.kind === 'channel' && (record.applied ?? !channel.live)) return targetsOf(channel, record);
+    return channel.live ? targetsOf(channel, asFound(channel)) : [];
   });
   const planned = new Set(plan.channels.map(({ item }) => item.name));
   const skipped = new Set(plan.skipped.map(({ item }) => item));

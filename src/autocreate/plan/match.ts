@@ -38,7 +38,7 @@ function placeKey({ category }: WantedItem, name: string, type: WantedChannel['t
 }
 
 /** Of two items that give one name, the one that has channels keeps them, whatever the order of the source. */
-function settleNames(
+export function settleNames(
   items: readonly WantedItem[],
   hasChannels: (item: WantedItem) => boolean,
 ): { claims: Map<string, WantedItem>; losers: Map<WantedItem, string> } {
@@ -131,5 +131,5 @@ export function matchItems(situation: Situation, categories: CategoryFinder): Ma
       held.add(item.name);
     }
   }
-  return { items, skipped, unwanted: existing.filter(({ id, item }) => !taken.has(id) && !held.has(item)) };
+  return { items, skipped, unwanted: existing.filter(({ id, item }) => !taken.has(id) && !held.has(item) && !foreign.has(id)) };
 }

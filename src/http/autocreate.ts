@@ -1,0 +1,107 @@
+// POST /api/autocreate/run, with the body and reply that PoracleNG has.
+import { setMaxListeners } from 'node:events';
+import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { AutocreateRule, type Rule } from '../api/kinds/autocreate-rule.ts';
+import { parseWith } from '../api/parse.ts';
+import { keyOf } from '../api/resource.ts';
+import type { AutocreateService, SyncAnswer } from '../autocreate/service.ts';
+import { decodeText } from '../base/decode.ts';
+import { messageOf } from '../base/errors.ts';
+import { parseJsonc } from '../base/jsonc.ts';
+import { sameSecret } from '../receivers/credentials.ts';
+import type { Catalog } from '../runtime/catalog.ts';
+import type { References } from '../runtime/references.ts';
+
+const MAX_BODY_BYTES = 4096;
+
+// Strict, since a mistyped `dry_run` must not be a real sync.
+const runBody = z.strictObject({
+  rule: z.string().nullish(),
+  dry_run: z.boolean().default(false),
+  reset: z.boolean().default(false),
+  removals: z.boolean().default(false),
+  force: z.boolean().default(false),
+});
+
+export interface AutocreateRouteOptions {
+  service: Pick<AutocreateService, 'sync'>;
+  catalog: Catalog;
+  referencesIn(namespace: string): References;
+  operatorNamespace: string;
+  operatorSecret: string | undefined;
+}
+
+/** The rules that a secret opens, or undefined if it is nobody's. The others do not exist for its holder. */
+async function rulesOpenedBy(secret: string, options: AutocreateRouteOptions): Promise<Rule[] | undefined> {
+  const { catalog, operatorNamespace, operatorSecret } = options;
+  const isOperators = operatorSecret !== undefined && sameSecret(secret, operatorSecret);
+  const opened: Rule[] = [];
+  for (const rule of catalog.resources(AutocreateRule)) {
+    const { namespace } = rule.metadata;
+    const { runSecretRef } = rule.spec;
+    const own = runSecretRef && (await options.referencesIn(namespace).secret(runSecretRef, 'spec.runSecretRef').catch(() => undefined));
+    if ((isOperators && namespace === operatorNamespace) || (own && sameSecret(secret, own))) opened.push(rule);
+  }
+  return opened.length > 0 || isOperators ? opened : undefined;
+}
+
+function replyFor({ metadata }: Rule, answer: SyncAnswer): object {
+  return {
+    Rule: metadata.name,
+    Status: answer.result === 'unavailable' ? 'error' : answer.result,
+    DryRun: answer.dryRun,
+    Note: answer.note ?? '',
+    Created: answer.created,
+    Reused: answer.reused,
+    Orphans: answer.orphans,
+    Removed: answer.removed,
+    Skipped: answer.skipped,
+    Errors: answer.errors,
+  };
+}
+
+async function run(options: AutocreateRouteOptions, call: { secret: unknown; body: unknown; signal: AbortSignal }): Promise<[number, object]> {
+  const opened = typeof call.secret === 'string' && call.secret ? await rulesOpenedBy(call.secret, options) : undefined;
+  if (!opened) {
+    const reason = "send as x-poracle-secret the value of a rule's spec.runSecretRef, or of --autocreate-secret";
+    return [401, { status: 'authError', reason }];
+  }
+  let body;
+  try {
+    body = parseWith(runBody, parseJsonc((Buffer.isBuffer(call.body) && decodeText(call.body).trim()) || '{}'));
+  } catch (error) {
+    return [400, { status: 'error', message: messageOf(error) }];
+  }
+  const { rule: name, dry_run: dryRun, ...keywords } = body;
+  const rules = opened.filter(({ metadata }) => !name || name === metadata.name || name === keyOf(metadata));
+  if (name && rules.length === 0) return [404, { status: 'error', message: `rule "${name}" not found` }];
+
+  const results = await Promise.all(
+    rules.map(async (rule) => ({ rule, answer: await options.service.sync(rule.metadata, { dryRun, ...keywords }, call.signal) })),
+  );
+  const [first] = results;
+  if (first && results.every(({ answer }) => answer.result === 'unavailable'))
+    return [503, { status: 'error', message: first.answer.errors[0] ?? first.answer.note }];
+  return [200, { status: 'ok', rules: results.map(({ rule, answer }) => replyFor(rule, answer)) }];
+}
+
+export function addAutocreateRoute(server: FastifyInstance, options: AutocreateRouteOptions): void {
+  void server.register((scope, _options, done) => {
+    // The server waits for open requests before it closes, and a sync may take minutes.
+    const closing = new AbortController();
+    setMaxListeners(0, closing.signal);
+    scope.addHook('preClose', (next) => {
+      closing.abort();
+      next();
+    });
+    // `curl -d` calls its JSON a form.
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, next) => next(null, body));
+    scope.post('/api/autocreate/run', { bodyLimit: MAX_BODY_BYTES }, async ({ headers, body }, reply) => {
+      const [code, answer] = await run(options, { secret: headers['x-poracle-secret'], body, signal: closing.signal });
+      return reply.code(code).send(answer);
+    });
+    done();
+  });
+}
