@@ -13,7 +13,10 @@ export function formatSyncValue(token: string, options: SyncOptions): string {
 /** A keyword counts in first place too, so that `dryrun` alone is never a real sync. A mistyped one refuses it all. */
 export function parseSyncValue(value: string): SyncOptions {
   const options: SyncOptions = {};
-  for (const [index, word] of value.trim().split(/[\s,]+/).entries()) {
+  for (const [index, word] of value
+    .trim()
+    .split(/[\s,]+/)
+    .entries()) {
     const keyword = KEYWORDS.find((known) => known.toLowerCase() === word.toLowerCase().replace(/[-_]/g, ''));
     if (keyword) options[keyword] = true;
     else if (index > 0 && word)

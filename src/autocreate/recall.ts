@@ -36,10 +36,16 @@ function inStatus(rule: RawObject | undefined, guild: string): Owned[] {
 }
 
 /** `rules` are all that exist. The rows of one that is gone claim nothing. */
-export async function recallHoldings(db: Database | undefined, rule: Rule, rules: readonly RawObject[]): Promise<Holdings> {
+export async function recallHoldings(
+  db: Database | undefined,
+  rule: Rule,
+  rules: readonly RawObject[],
+): Promise<Holdings> {
   const { guild } = rule.spec;
   const isOurs = (key: ObjectKey): boolean => keyOf(key) === keyOf(rule.metadata);
-  const others = new Map(rules.filter(({ metadata }) => !isOurs(metadata)).map((other) => [keyOf(other.metadata), other]));
+  const others = new Map(
+    rules.filter(({ metadata }) => !isOurs(metadata)).map((other) => [keyOf(other.metadata), other]),
+  );
   const rows = db ? await readInventory<Owned>(db, guild) : [];
   const stored = new Set(rows.map(({ record }) => record.id));
   const ours = rows.filter(isOurs);
@@ -54,7 +60,9 @@ export async function recallHoldings(db: Database | undefined, rule: Rule, rules
     for (const record of inStatus(other, guild)) if (!stored.has(record.id)) claim(other.metadata, record);
 
   // Roles and categories may be shared; a channel that the database gives to another rule is that rule's.
-  const restored = inStatus(rule, guild).filter(({ kind, id }) => !ourIds.has(id) && !(kind === 'channel' && stored.has(id)));
+  const restored = inStatus(rule, guild).filter(
+    ({ kind, id }) => !ourIds.has(id) && !(kind === 'channel' && stored.has(id)),
+  );
   return {
     owned: [...ours.map(({ record }) => record), ...restored],
     restored,

@@ -76,14 +76,19 @@ function driftOf({ categories, channels }: Plan): string[] {
     ...categories.flatMap(({ name, drift }) => drift.map((what) => `category ${name}: ${what}`)),
     ...channels.flatMap(({ item, wanted, live, drift, threads, picker }) => [
       ...drift.map((what) => `${item.name}: channel ${live?.name ?? wanted.name}: ${what}`),
-      ...threads.flatMap((thread) => thread.drift.map((what) => `${item.name}: thread ${thread.live?.name ?? ''}: ${what}`)),
+      ...threads.flatMap((thread) =>
+        thread.drift.map((what) => `${item.name}: thread ${thread.live?.name ?? ''}: ${what}`),
+      ),
       ...picker.drift.map((what) => `${item.name}: picker: ${what}`),
     ]),
   ];
 }
 
 /** In a dry run, whatever the plan holds counts as done. */
-export function summarizePlan(plan: Plan, run: { progress: Progress; dryRun: boolean; problems: readonly string[] }): SyncReport {
+export function summarizePlan(
+  plan: Plan,
+  run: { progress: Progress; dryRun: boolean; problems: readonly string[] },
+): SyncReport {
   const { progress, dryRun } = run;
   const [created, reused]: [string[], string[]] = [[], []];
   for (const [name, channels] of groupBy(plan.channels, ({ item }) => item.name)) {
@@ -92,7 +97,9 @@ export function summarizePlan(plan: Plan, run: { progress: Progress; dryRun: boo
   }
   const { orphans, verdict, note } = plan.removal;
   const isRemoving = verdict === 'remove' && (dryRun || plan.blocker === undefined);
-  const staying = new Set(orphans.filter((orphan) => !isRemoving || progress.failures.has(orphan)).map(({ label }) => label));
+  const staying = new Set(
+    orphans.filter((orphan) => !isRemoving || progress.failures.has(orphan)).map(({ label }) => label),
+  );
   return reportOf(
     {
       dryRun,

@@ -1,8 +1,9 @@
 // One sync from start to end: read Discord, plan, and, unless it is a dry run, carry the plan out.
 import type { AutocreateRuleSpec } from '../api/kinds/autocreate-rule.ts';
 import type { BotClient } from '../discord/client.ts';
+import type { Poracle } from '../poracle/client.ts';
 import { applyPlan } from './apply/apply.ts';
-import type { Handover } from './apply/enrolment.ts';
+
 import type { Progress } from './apply/worksite.ts';
 import { commandProblemsOf } from './commands.ts';
 import { recordsOf } from './inventory.ts';
@@ -30,7 +31,7 @@ export interface SyncJob {
   /** A manual item that has no channels yet because it was only just asked for. */
   newManualItem?: string;
   client: BotClient;
-  handover?: Handover;
+  poracle?: Poracle;
   /** For the guild's audit log. */
   reason: string;
   signal: AbortSignal;
@@ -61,15 +62,25 @@ async function survey(job: SyncJob): Promise<Plan> {
   const owned = job.ledger.records;
   const channels = recordsOf(owned, 'channel');
   const withWebhooks =
-    channels.some(({ webhookId, applied }) => webhookId !== undefined || (job.handover && !applied)) ||
+    channels.some(({ webhookId, applied }) => webhookId !== undefined || (job.poracle && !applied)) ||
     job.selection.items.some((item) => item.channels.some(({ control }) => control === 'webhook'));
   const surveyor = new Surveyor(job.client, job.signal);
   const guild = await surveyor.readGuild(job.settings.guild, { owned, withWebhooks });
 
   // Deleting its channels is how an admin takes back a manual item.
-  const standing = new Set(channels.filter(({ id }) => guild.channels.has(id) || guild.hidden.has(id)).map(({ item }) => item));
-  const items = job.selection.items.filter(({ name, isManual }) => !isManual || standing.has(name) || name === job.newManualItem);
-  const situation = { selection: { ...job.selection, items }, guild, owned, foreign: job.foreign, policy: policyOf(job) };
+  const standing = new Set(
+    channels.filter(({ id }) => guild.channels.has(id) || guild.hidden.has(id)).map(({ item }) => item),
+  );
+  const items = job.selection.items.filter(
+    ({ name, isManual }) => !isManual || standing.has(name) || name === job.newManualItem,
+  );
+  const situation = {
+    selection: { ...job.selection, items },
+    guild,
+    owned,
+    foreign: job.foreign,
+    policy: policyOf(job),
+  };
   for (;;) {
     const plan = makePlan(situation);
     if (plan.inquiries.length === 0) return plan;
@@ -79,17 +90,17 @@ async function survey(job: SyncJob): Promise<Plan> {
 
 /** Throws if Discord cannot be read. What goes wrong after that is in the report. */
 export async function sync(job: SyncJob): Promise<SyncResult> {
-  const { client, ledger, handover, reason, signal, settings } = job;
+  const { client, ledger, poracle, reason, signal, settings } = job;
   const { dryRun = false, reset = false } = job.options;
   const plan = await survey(job);
   const progress =
     dryRun || plan.blocker !== undefined
       ? { ids: new Map(), failures: new Map() }
       : await applyPlan(plan, {
-          ...{ client, ledger, handover, reason, signal, reset },
-          webhookName: handover ? WEBHOOK_NAME.poracle : WEBHOOK_NAME.own,
+          ...{ client, ledger, poracle, reason, signal, reset },
+          webhookName: poracle ? WEBHOOK_NAME.poracle : WEBHOOK_NAME.own,
           correctDrift: settings.drift === 'Correct',
         });
-  const problems = handover ? [] : commandProblemsOf(plan.channels);
+  const problems = poracle ? [] : commandProblemsOf(plan.channels);
   return { plan, progress, report: summarizePlan(plan, { progress, dryRun, problems }), tree: treeOf(plan, progress) };
 }

@@ -7,7 +7,10 @@ import type { Ledger } from './ledger.ts';
 import type { ChannelPlan, Plan } from './plan/types.ts';
 
 /** Only what exists: a webhook or thread that could not be made is no target yet. */
-export function targetsOf({ item, wanted }: ChannelPlan, record: Pick<ChannelRecord, 'id' | 'webhookId' | 'threads'>): Target[] {
+export function targetsOf(
+  { item, wanted }: ChannelPlan,
+  record: Pick<ChannelRecord, 'id' | 'webhookId' | 'threads'>,
+): Target[] {
   const common = { item: item.name, position: item.position };
   const webhookId = wanted.control === 'webhook' ? record.webhookId : undefined;
   const own = { ...common, channelId: record.id, webhookId, name: wanted.targetName, commands: wanted.commands };
@@ -20,7 +23,11 @@ export function targetsOf({ item, wanted }: ChannelPlan, record: Pick<ChannelRec
 
 /** For a channel that a blocked sync or a dry run found, and so never recorded. */
 function asFound({ id, webhook, threads }: ChannelPlan): Pick<ChannelRecord, 'id' | 'webhookId' | 'threads'> {
-  return { id, webhookId: webhook?.id, threads: threads.flatMap(({ live, wanted }) => (live ? { id: live.id, slot: wanted.slot } : [])) };
+  return {
+    id,
+    webhookId: webhook?.id,
+    threads: threads.flatMap(({ live, wanted }) => (live ? { id: live.id, slot: wanted.slot } : [])),
+  };
 }
 
 /** An item that was skipped, or is missing from a doubtful source, goes on receiving what it did. */
@@ -39,7 +46,10 @@ export function targetsAfter(
   const known = new Set(current.map(({ channelId }) => channelId));
   const kept = previous.filter(
     ({ item, channelId, parentId }) =>
-      (isDoubtful || skipped.has(item)) && !planned.has(item) && !known.has(channelId) && ledger.get(parentId ?? channelId),
+      (isDoubtful || skipped.has(item)) &&
+      !planned.has(item) &&
+      !known.has(channelId) &&
+      ledger.get(parentId ?? channelId),
   );
   return [...current, ...kept];
 }

@@ -6,15 +6,20 @@ import { effective, MAX_NAME_LENGTH } from './layout.ts';
 import { foldName } from './names.ts';
 import { argumentsUsedBy } from './placeholders.ts';
 
-function nameProblems(entries: readonly { name: string; kind: Parameters<typeof foldName>[1]; path: FieldPath }[]): Problem[] {
+function nameProblems(
+  entries: readonly { name: string; kind: Parameters<typeof foldName>[1]; path: FieldPath }[],
+): Problem[] {
   const seen = new Set<string>();
   return entries.flatMap(({ name, kind, path }): Problem[] => {
     // The shortest value that a placeholder can have, and one that tells them apart.
     const shortest = name.replace(/\{(\d{1,3})\}/g, (_, index: string) => String.fromCharCode(0x4e00 + Number(index)));
     const key = `${kind}/${foldName(shortest, kind)}`;
-    if (/\{\{.*\}\}/.test(name)) return [{ path, message: "templates take {0}, {1}…; Handlebars goes in the rule's params" }];
-    if (shortest.length > MAX_NAME_LENGTH) return [{ path, message: `Discord takes ${MAX_NAME_LENGTH} characters at most; shorten it` }];
-    if (!foldName(shortest, kind)) return [{ path, message: 'Discord would leave nothing of this name; add letters or digits' }];
+    if (/\{\{.*\}\}/.test(name))
+      return [{ path, message: "templates take {0}, {1}…; Handlebars goes in the rule's params" }];
+    if (shortest.length > MAX_NAME_LENGTH)
+      return [{ path, message: `Discord takes ${MAX_NAME_LENGTH} characters at most; shorten it` }];
+    if (!foldName(shortest, kind))
+      return [{ path, message: 'Discord would leave nothing of this name; add letters or digits' }];
     if (seen.has(key)) return [{ path, message: 'an earlier entry has the same name; rename or remove one' }];
     seen.add(key);
     return [];
@@ -24,7 +29,9 @@ function nameProblems(entries: readonly { name: string; kind: Parameters<typeof 
 export function templateProblems({ category, channels }: ChannelTemplateSpec): Problem[] {
   const entries = channels.map(effective);
   return [
-    ...nameProblems(category ? [{ name: category.categoryName, kind: 'category', path: ['spec', 'category', 'categoryName'] }] : []),
+    ...nameProblems(
+      category ? [{ name: category.categoryName, kind: 'category', path: ['spec', 'category', 'categoryName'] }] : [],
+    ),
     ...nameProblems(
       entries.map(({ channelName: name, channelType }, index) => ({
         name,
@@ -33,7 +40,13 @@ export function templateProblems({ category, channels }: ChannelTemplateSpec): P
       })),
     ),
     ...entries.flatMap(({ threads = [] }, channel) =>
-      nameProblems(threads.map(({ name }, index) => ({ name, kind: 'thread', path: ['spec', 'channels', channel, 'threads', index, 'name'] }))),
+      nameProblems(
+        threads.map(({ name }, index) => ({
+          name,
+          kind: 'thread',
+          path: ['spec', 'channels', channel, 'threads', index, 'name'],
+        })),
+      ),
     ),
   ];
 }
@@ -42,7 +55,10 @@ export function templateProblems({ category, channels }: ChannelTemplateSpec): P
 export function commandProblemsIn({ channels }: ChannelTemplateSpec): string[] {
   const lists = channels.map(effective).flatMap(({ commands, threads = [] }, channel) => [
     { commands, path: ['spec', 'channels', channel] },
-    ...threads.map((thread, index) => ({ commands: thread.commands, path: ['spec', 'channels', channel, 'threads', index] })),
+    ...threads.map((thread, index) => ({
+      commands: thread.commands,
+      path: ['spec', 'channels', channel, 'threads', index],
+    })),
   ]);
   return lists.flatMap(({ commands = [], path }) =>
     commands.flatMap((command, index) => {
@@ -56,7 +72,10 @@ export function measure({ category, channels }: ChannelTemplateSpec): ChannelTem
   const entries = channels.map(effective);
   const threads = entries.flatMap((channel) => channel.threads ?? []);
   // A thread's commands have its name as one more argument.
-  const outsideThreadCommands = entries.map((channel) => ({ ...channel, threads: channel.threads?.map(({ commands, ...rest }) => rest) }));
+  const outsideThreadCommands = entries.map((channel) => ({
+    ...channel,
+    threads: channel.threads?.map(({ commands, ...rest }) => rest),
+  }));
   const params = Math.max(
     argumentsUsedBy(JSON.stringify([category, outsideThreadCommands])),
     argumentsUsedBy(JSON.stringify(threads.map(({ commands }) => commands))) - 1,

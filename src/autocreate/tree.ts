@@ -3,7 +3,14 @@ import { messageOf } from '../base/errors.ts';
 import type { Progress } from './apply/worksite.ts';
 import { CHANNEL_TYPE } from './guild.ts';
 import { foldName } from './names.ts';
-import { isPending, type ChannelFields, type ChannelPlan, type Orphan, type Plan, type ThreadPlan } from './plan/types.ts';
+import {
+  isPending,
+  type ChannelFields,
+  type ChannelPlan,
+  type Orphan,
+  type Plan,
+  type ThreadPlan,
+} from './plan/types.ts';
 import type { Mark, TreeNode } from './service.ts';
 
 const FIELD_CHANGES: Readonly<Record<keyof ChannelFields, string>> = {
@@ -41,14 +48,21 @@ class TreeBuilder {
 
   build(): TreeNode[] {
     const { roles, categories, channels, removal, guild } = this.#plan;
-    for (const role of roles) this.#add(this.#node(role, { ...role, kind: 'role', isNew: isPending(role.id) }), role.id);
+    for (const role of roles)
+      this.#add(this.#node(role, { ...role, kind: 'role', isNew: isPending(role.id) }), role.id);
     for (const category of categories) {
       const changes = category.isChanged ? [FIELD_CHANGES.permission_overwrites] : [];
       const name = guild.channels.get(category.id)?.name ?? category.name;
-      this.#add(this.#node(category, { ...category, name, kind: 'category', isNew: isPending(category.id), changes }), category.id);
+      this.#add(
+        this.#node(category, { ...category, name, kind: 'category', isNew: isPending(category.id), changes }),
+        category.id,
+      );
     }
     for (const record of removal.emptied)
-      this.#add(this.#leftover(record, { kind: 'category', id: record.id, name: guild.channels.get(record.id)?.name ?? '' }), record.id);
+      this.#add(
+        this.#leftover(record, { kind: 'category', id: record.id, name: guild.channels.get(record.id)?.name ?? '' }),
+        record.id,
+      );
     for (const channel of channels) {
       const parentId = 'parent_id' in channel.fields ? channel.fields.parent_id : channel.live?.parent_id;
       this.#add(this.#channel(channel), channel.id, parentId);
@@ -60,7 +74,8 @@ class TreeBuilder {
   #add(node: TreeNode, id: string, parentId?: string | null): void {
     this.#byId.set(id, node);
     const live = this.#plan.guild.channels.get(parentId ?? '');
-    if (live && !this.#byId.has(live.id)) this.#add(this.#node(live, { ...live, kind: 'category', isNew: false }), live.id);
+    if (live && !this.#byId.has(live.id))
+      this.#add(this.#node(live, { ...live, kind: 'category', isNew: false }), live.id);
     (this.#byId.get(parentId ?? '')?.children ?? this.#top).push(node);
   }
 
@@ -83,31 +98,47 @@ class TreeBuilder {
     const { item, record, part } = orphan;
     const live = this.#plan.guild.channels.get(record.id);
     const kind = live?.type === CHANNEL_TYPE.voice ? 'voice' : 'text';
-    const what = part ?? ({ kind, id: record.id, name: live?.name ?? record.applied?.storedName ?? record.id } as const);
+    const what =
+      part ?? ({ kind, id: record.id, name: live?.name ?? record.applied?.storedName ?? record.id } as const);
     this.#add(this.#leftover(orphan, { ...what, item }), what.id, part ? record.id : live?.parent_id);
   }
 
   #thread(thread: ThreadPlan): TreeNode {
     const { id, wanted, live, patch, drift } = thread;
     const changes = patch ? [patch.name === undefined ? 'unarchive' : `rename from "${live?.name ?? ''}"`] : [];
-    return this.#node(thread, { kind: 'thread', id, name: patch?.name ?? live?.name ?? wanted.name, isNew: !live, changes, drift });
+    return this.#node(thread, {
+      kind: 'thread',
+      id,
+      name: patch?.name ?? live?.name ?? wanted.name,
+      isNew: !live,
+      changes,
+      drift,
+    });
   }
 
   #channel(plan: ChannelPlan): TreeNode {
     const { id, item, wanted, live, fields, drift, problem, webhook, picker } = plan;
     const children = plan.threads.map((thread) => this.#thread(thread));
     if (wanted.control === 'webhook' && problem === undefined)
-      children.unshift(this.#node(wanted, { kind: 'webhook', id: webhook?.id, name: wanted.targetName, isNew: !webhook }));
+      children.unshift(
+        this.#node(wanted, { kind: 'webhook', id: webhook?.id, name: wanted.targetName, isNew: !webhook }),
+      );
     if (problem === undefined && (wanted.picker || picker.changes.length > 0)) {
       const name = wanted.picker?.title ?? '';
-      children.push(this.#node(picker, { ...picker, kind: 'picker', id: undefined, name, isNew: picker.messages?.length === 0 }));
+      children.push(
+        this.#node(picker, { ...picker, kind: 'picker', id: undefined, name, isNew: picker.messages?.length === 0 }),
+      );
     }
     const changes = (Object.keys(fields) as (keyof ChannelFields)[]).map((field) =>
       field === 'name' ? `rename from "${live?.name ?? ''}"` : FIELD_CHANGES[field],
     );
     const newName = wanted.type === 'text' ? foldName(wanted.name, 'text') : wanted.name;
     const name = live && fields.name === undefined ? live.name : newName;
-    return this.#node(plan, { kind: wanted.type, id, name, item: item.name, isNew: isPending(id), changes, drift, problem }, children);
+    return this.#node(
+      plan,
+      { kind: wanted.type, id, name, item: item.name, isNew: isPending(id), changes, drift, problem },
+      children,
+    );
   }
 }
 

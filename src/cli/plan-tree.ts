@@ -31,7 +31,10 @@ export function formatTree(nodes: readonly TreeNode[], showAll: boolean, indent?
     const [sign, colour] = MARKS[node.mark];
     const branch = indent === undefined ? '' : `${indent}${isLast ? '└─ ' : '├─ '}`;
     const below = indent === undefined ? '' : `${indent}${isLast ? '   ' : '│  '}`;
-    return [`${paint(colour, sign)} ${branch}${paint(colour, labelOf(node))}`, ...formatTree(node.children, showAll, below)];
+    return [
+      `${paint(colour, sign)} ${branch}${paint(colour, labelOf(node))}`,
+      ...formatTree(node.children, showAll, below),
+    ];
   });
 }
 

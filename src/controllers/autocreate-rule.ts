@@ -1,5 +1,11 @@
 import type { Registry } from 'prom-client';
-import { AutocreateRule, type AutocreateRuleSpec, type AutocreateRuleStatus, type Rule, type SyncReport } from '../api/kinds/autocreate-rule.ts';
+import {
+  AutocreateRule,
+  type AutocreateRuleSpec,
+  type AutocreateRuleStatus,
+  type Rule,
+  type SyncReport,
+} from '../api/kinds/autocreate-rule.ts';
 import { recordsOf, summarize, type Owned } from '../autocreate/inventory.ts';
 import { readMemory, type Memory } from '../autocreate/recall.ts';
 import { bounded, reportOf, withNote } from '../autocreate/report.ts';
@@ -40,10 +46,16 @@ interface Attempt {
 }
 
 function isBotDown(failure: Error | undefined): boolean {
-  return ['DiscordUnauthorized', 'DiscordUnavailable'].includes(reasonOf(failure)) || messageOf(failure).startsWith('spec.tokenRef');
+  return (
+    ['DiscordUnauthorized', 'DiscordUnavailable'].includes(reasonOf(failure)) ||
+    messageOf(failure).startsWith('spec.tokenRef')
+  );
 }
 
-function inventoryOf({ spec, status }: Rule, { outcome, memory }: Attempt): Pick<AutocreateRuleStatus, 'guild' | 'inventory'> {
+function inventoryOf(
+  { spec, status }: Rule,
+  { outcome, memory }: Attempt,
+): Pick<AutocreateRuleStatus, 'guild' | 'inventory'> {
   if (!outcome) return { guild: status.guild, inventory: status.inventory };
   // Only the database knows manual items. Restored without it, their channels would pass for orphans.
   const manual = new Set(memory.manual.map(manualName));
@@ -68,7 +80,9 @@ export function autocreateRuleController(services: RuleServices): Controller<Aut
       dryRun ||= request?.dryRun ?? false;
       const manual = request?.create ? [...memory.manual, request.create] : memory.manual;
       const isAuditDue = clock.now() >= memory.auditedAt + AUDIT_INTERVAL_MS;
-      await store.transaction((transaction) => writeRule(transaction, rule.metadata, { memory, isSyncing: request !== undefined }));
+      await store.transaction((transaction) =>
+        writeRule(transaction, rule.metadata, { memory: { ...memory, manual }, isSyncing: request !== undefined }),
+      );
       const result = await syncer.sync(rule, context, { request, manual, isAuditDue });
 
       // A name that another rule owns comes free when that rule goes.
@@ -100,7 +114,9 @@ export function autocreateRuleController(services: RuleServices): Controller<Aut
     const served = value === undefined ? pending : undefined;
 
     const done = await attempt(rule, context, before, () =>
-      value === undefined ? { request: served?.content ?? (context.requested ? {} : undefined) } : requestIn(value, { cameWithObject }),
+      value === undefined
+        ? { request: served?.content ?? (context.requested ? {} : undefined) }
+        : requestIn(value, { cameWithObject }),
     );
     const { failure, outcome } = done;
     const report = bounded(done.report);

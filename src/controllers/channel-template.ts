@@ -1,4 +1,8 @@
-import { ChannelTemplate, type ChannelTemplateSpec, type ChannelTemplateStatus } from '../api/kinds/channel-template.ts';
+import {
+  ChannelTemplate,
+  type ChannelTemplateSpec,
+  type ChannelTemplateStatus,
+} from '../api/kinds/channel-template.ts';
 import { measure, templateProblems } from '../autocreate/template.ts';
 import { InvalidSpecError } from '../base/errors.ts';
 import { plural } from '../base/text.ts';

@@ -9,7 +9,7 @@ import type { AutocreateService, SyncAnswer } from '../autocreate/service.ts';
 import { decodeText } from '../base/decode.ts';
 import { messageOf } from '../base/errors.ts';
 import { parseJsonc } from '../base/jsonc.ts';
-import { sameSecret } from '../receivers/credentials.ts';
+import { sameSecret } from '../base/secrets.ts';
 import type { Catalog } from '../runtime/catalog.ts';
 import type { References } from '../runtime/references.ts';
 
@@ -40,7 +40,12 @@ async function rulesOpenedBy(secret: string, options: AutocreateRouteOptions): P
   for (const rule of catalog.resources(AutocreateRule)) {
     const { namespace } = rule.metadata;
     const { runSecretRef } = rule.spec;
-    const own = runSecretRef && (await options.referencesIn(namespace).secret(runSecretRef, 'spec.runSecretRef').catch(() => undefined));
+    const own =
+      runSecretRef &&
+      (await options
+        .referencesIn(namespace)
+        .secret(runSecretRef, 'spec.runSecretRef')
+        .catch(() => undefined));
     if ((isOperators && namespace === operatorNamespace) || (own && sameSecret(secret, own))) opened.push(rule);
   }
   return opened.length > 0 || isOperators ? opened : undefined;
@@ -61,7 +66,10 @@ function replyFor({ metadata }: Rule, answer: SyncAnswer): object {
   };
 }
 
-async function run(options: AutocreateRouteOptions, call: { secret: unknown; body: unknown; signal: AbortSignal }): Promise<[number, object]> {
+async function run(
+  options: AutocreateRouteOptions,
+  call: { secret: unknown; body: unknown; signal: AbortSignal },
+): Promise<[number, object]> {
   const opened = typeof call.secret === 'string' && call.secret ? await rulesOpenedBy(call.secret, options) : undefined;
   if (!opened) {
     const reason = "send as x-poracle-secret the value of a rule's spec.runSecretRef, or of --autocreate-secret";
@@ -78,7 +86,10 @@ async function run(options: AutocreateRouteOptions, call: { secret: unknown; bod
   if (name && rules.length === 0) return [404, { status: 'error', message: `rule "${name}" not found` }];
 
   const results = await Promise.all(
-    rules.map(async (rule) => ({ rule, answer: await options.service.sync(rule.metadata, { dryRun, ...keywords }, call.signal) })),
+    rules.map(async (rule) => ({
+      rule,
+      answer: await options.service.sync(rule.metadata, { dryRun, ...keywords }, call.signal),
+    })),
   );
   const [first] = results;
   if (first && results.every(({ answer }) => answer.result === 'unavailable'))

@@ -11,7 +11,12 @@ export interface InventoryRow<Content> extends ObjectKey {
 
 /** The rows of every rule that builds in this guild. */
 export async function readInventory<Content>(db: Database, guild: string): Promise<InventoryRow<Content>[]> {
-  const rows = await db.selectFrom('autocreate_inventory').selectAll().where('guild', '=', guild).orderBy('id').execute();
+  const rows = await db
+    .selectFrom('autocreate_inventory')
+    .selectAll()
+    .where('guild', '=', guild)
+    .orderBy('id')
+    .execute();
   return rows.map(({ namespace, name, record, doubt }) => ({
     namespace,
     name,
@@ -20,7 +25,12 @@ export async function readInventory<Content>(db: Database, guild: string): Promi
   }));
 }
 
-export async function writeRecord(db: Database, { namespace, name }: ObjectKey, guild: string, content: { id: string }): Promise<void> {
+export async function writeRecord(
+  db: Database,
+  { namespace, name }: ObjectKey,
+  guild: string,
+  content: { id: string },
+): Promise<void> {
   const record = JSON.stringify(content);
   await db
     .insertInto('autocreate_inventory')
@@ -30,7 +40,10 @@ export async function writeRecord(db: Database, { namespace, name }: ObjectKey, 
 }
 
 export async function deleteRecord(db: Database, { namespace, name }: ObjectKey, id: string): Promise<void> {
-  await db.deleteFrom('autocreate_inventory').where((row) => row.and({ namespace, name, id })).execute();
+  await db
+    .deleteFrom('autocreate_inventory')
+    .where((row) => row.and({ namespace, name, id }))
+    .execute();
 }
 
 /** The ids of the records that mention one of these Discord ids. */
@@ -46,27 +59,56 @@ export async function findRecordsWith(db: Database, guild: string, ids: readonly
 }
 
 export async function raiseDoubts(db: Database, guild: string, ids: readonly string[]): Promise<void> {
-  await db.updateTable('autocreate_inventory').set({ doubt: DOUBT.heard }).where('guild', '=', guild).where('id', 'in', ids).execute();
+  await db
+    .updateTable('autocreate_inventory')
+    .set({ doubt: DOUBT.heard })
+    .where('guild', '=', guild)
+    .where('id', 'in', ids)
+    .execute();
 }
 
 export function rulesInDoubt(db: Database): Promise<ObjectKey[]> {
-  return db.selectFrom('autocreate_inventory').select(['namespace', 'name']).distinct().where('doubt', '=', DOUBT.heard).execute();
+  return db
+    .selectFrom('autocreate_inventory')
+    .select(['namespace', 'name'])
+    .distinct()
+    .where('doubt', '=', DOUBT.heard)
+    .execute();
 }
 
 /** A doubt that is heard after `woken` outlasts `settled`, and so gets a sync of its own. */
-export async function advanceDoubts(db: Database, { namespace, name }: ObjectKey, to: 'woken' | 'settled'): Promise<void> {
+export async function advanceDoubts(
+  db: Database,
+  { namespace, name }: ObjectKey,
+  to: 'woken' | 'settled',
+): Promise<void> {
   const [from, doubt] = to === 'woken' ? [DOUBT.heard, DOUBT.woken] : [DOUBT.woken, DOUBT.none];
-  await db.updateTable('autocreate_inventory').set({ doubt }).where((row) => row.and({ namespace, name, doubt: from })).execute();
+  await db
+    .updateTable('autocreate_inventory')
+    .set({ doubt })
+    .where((row) => row.and({ namespace, name, doubt: from }))
+    .execute();
 }
 
-export async function readRuleColumn(db: Database, { namespace, name }: ObjectKey, column: 'memory' | 'last_sync'): Promise<unknown> {
-  const found = await db.selectFrom('autocreate_rules').select(column).where((row) => row.and({ namespace, name })).executeTakeFirst();
+export async function readRuleColumn(
+  db: Database,
+  { namespace, name }: ObjectKey,
+  column: 'memory' | 'last_sync',
+): Promise<unknown> {
+  const found = await db
+    .selectFrom('autocreate_rules')
+    .select(column)
+    .where((row) => row.and({ namespace, name }))
+    .executeTakeFirst();
   const text = found?.[column];
   return text ? JSON.parse(text) : undefined;
 }
 
 export async function isSyncing(db: Database, { namespace, name }: ObjectKey): Promise<boolean> {
-  const query = db.selectFrom('autocreate_rules').select('name').where((row) => row.and({ namespace, name, is_syncing: 1 }));
+  const query = db
+    .selectFrom('autocreate_rules')
+    .select('name')
+    .where((row) => row.and({ namespace, name, is_syncing: 1 }));
   return (await query.executeTakeFirst()) !== undefined;
 }
 

@@ -10,7 +10,12 @@ export interface OpenRequest<Content> extends ObjectKey {
 }
 
 /** Undefined if the rule has an open request already. */
-export async function openRequest(db: Database, { namespace, name }: ObjectKey, content: object, now: number): Promise<number | undefined> {
+export async function openRequest(
+  db: Database,
+  { namespace, name }: ObjectKey,
+  content: object,
+  now: number,
+): Promise<number | undefined> {
   const row = await db
     .insertInto('autocreate_requests')
     .values({ namespace, name, request: JSON.stringify(content), asked_at: now })
@@ -35,7 +40,12 @@ export async function takeRequest(db: Database, id: number): Promise<void> {
 }
 
 export async function answerRequest(db: Database, id: number, answer: object): Promise<void> {
-  await db.updateTable('autocreate_requests').set({ answer: JSON.stringify(answer) }).where('id', '=', id).where('answer', 'is', null).execute();
+  await db
+    .updateTable('autocreate_requests')
+    .set({ answer: JSON.stringify(answer) })
+    .where('id', '=', id)
+    .where('answer', 'is', null)
+    .execute();
 }
 
 export async function readAnswer(db: Database, id: number): Promise<unknown> {
@@ -45,7 +55,11 @@ export async function readAnswer(db: Database, id: number): Promise<unknown> {
 
 /** False if the leader has taken it after all. */
 export async function withdrawRequest(db: Database, id: number): Promise<boolean> {
-  const { numDeletedRows } = await db.deleteFrom('autocreate_requests').where('id', '=', id).where('is_taken', '=', 0).executeTakeFirst();
+  const { numDeletedRows } = await db
+    .deleteFrom('autocreate_requests')
+    .where('id', '=', id)
+    .where('is_taken', '=', 0)
+    .executeTakeFirst();
   return numDeletedRows > 0n;
 }
 

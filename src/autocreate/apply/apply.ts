@@ -1,9 +1,10 @@
 // Carries out a plan. Any step may be the last, so each leaves what the next sync needs to pick up from there.
 import { Semaphore } from '../../base/async.ts';
 import { DiscordCode, ignoreCodes } from '../../discord/errors.ts';
+import type { Poracle } from '../../poracle/client.ts';
 import { isPending, type ChannelPlan, type Orphan, type Plan } from '../plan/types.ts';
 import { applyPicker, applyThread, createWebhook } from './contents.ts';
-import { Enrolment, type Handover } from './enrolment.ts';
+import { Enrolment } from './enrolment.ts';
 import { applyCategory, applyRole, createChannel, recordBefore, updateChannel } from './structure.ts';
 import { Worksite, type Progress, type WorksiteOptions } from './worksite.ts';
 
@@ -13,7 +14,7 @@ const PARALLEL_CHANNELS = 16;
 const alreadyGone = ignoreCodes(DiscordCode.UnknownChannel, DiscordCode.UnknownWebhook);
 
 export interface ApplyOptions extends Omit<WorksiteOptions, 'guild' | 'enrols'> {
-  handover: Handover | undefined;
+  poracle: Poracle | undefined;
   reset: boolean;
 }
 
@@ -38,7 +39,8 @@ async function furnish(site: Worksite, plan: ChannelPlan, id: string): Promise<v
 /** Channels are made one by one, since Discord shows them in that order. Each is furnished while the next is made. */
 async function build(site: Worksite, { roles, categories, channels }: Plan): Promise<void> {
   for (const role of roles) await site.attempt(role, `role ${role.name}`, () => applyRole(site, role));
-  for (const category of categories) await site.attempt(category, `category ${category.name}`, () => applyCategory(site, category));
+  for (const category of categories)
+    await site.attempt(category, `category ${category.name}`, () => applyCategory(site, category));
   const slots = new Semaphore(PARALLEL_CHANNELS);
   const furnishing: Promise<void>[] = [];
   for (const plan of channels.filter(({ problem }) => problem === undefined)) {
@@ -51,7 +53,8 @@ async function build(site: Worksite, { roles, categories, channels }: Plan): Pro
 async function removeOrphan(site: Worksite, enrolment: Enrolment | undefined, { record, part }: Orphan): Promise<void> {
   await enrolment?.withdraw(record.id, part && ((id) => id === part.id));
   // Threads, webhooks and messages go with their channel.
-  const path = part?.kind === 'webhook' ? (`/webhooks/${part.id}` as const) : (`/channels/${(part ?? record).id}` as const);
+  const path =
+    part?.kind === 'webhook' ? (`/webhooks/${part.id}` as const) : (`/channels/${(part ?? record).id}` as const);
   await site.call({ method: 'DELETE', path }).catch(alreadyGone);
   if (!part) return site.options.ledger.drop(record.id);
   return site.amend(record.id, ({ threads, webhookId }) => ({
@@ -78,9 +81,9 @@ async function remove(site: Worksite, enrolment: Enrolment | undefined, plan: Pl
 }
 
 /** Rejects only when the signal aborts. */
-export async function applyPlan(plan: Plan, { handover, reset, ...options }: ApplyOptions): Promise<Progress> {
-  const site = new Worksite({ ...options, guild: plan.guild, enrols: handover !== undefined });
-  const enrolment = handover && new Enrolment(site, handover);
+export async function applyPlan(plan: Plan, { poracle, reset, ...options }: ApplyOptions): Promise<Progress> {
+  const site = new Worksite({ ...options, guild: plan.guild, enrols: poracle !== undefined });
+  const enrolment = poracle && new Enrolment(site, poracle);
   for (const record of plan.released) {
     await site.attempt(record, `deleted ${record.kind} ${record.id}`, async () => {
       await enrolment?.withdraw(record.id);
@@ -91,7 +94,9 @@ export async function applyPlan(plan: Plan, { handover, reset, ...options }: App
   if (enrolment) {
     for (const channel of plan.channels.filter(({ problem }) => problem === undefined)) {
       const id = site.ids.get(channel) ?? channel.id;
-      await site.attempt(channel.applied, `${subjectOf(channel)}: PoracleNG`, () => enrolment.enrol(channel, id, { reset }));
+      await site.attempt(channel.applied, `${subjectOf(channel)}: PoracleNG`, () =>
+        enrolment.enrol(channel, id, { reset }),
+      );
     }
   }
   if (plan.removal.verdict === 'remove') await remove(site, enrolment, plan);

@@ -16,7 +16,12 @@ function enrolling(site: Worksite, { enrolment }: ChannelRecord, id: string): Ch
 
 export async function createWebhook(site: Worksite, channelId: string): Promise<void> {
   const body = { name: site.options.webhookName };
-  const webhook = await site.call({ method: 'POST', path: `/channels/${channelId}/webhooks`, body, reply: liveWebhook });
+  const webhook = await site.call({
+    method: 'POST',
+    path: `/channels/${channelId}/webhooks`,
+    body,
+    reply: liveWebhook,
+  });
   site.newWebhooks.set(webhook.id, webhook);
   await site.amend(channelId, (record) => ({ webhookId: webhook.id, enrolment: enrolling(site, record, webhook.id) }));
 }
@@ -24,7 +29,12 @@ export async function createWebhook(site: Worksite, channelId: string): Promise<
 export async function applyThread(site: Worksite, channelId: string, plan: ThreadPlan): Promise<void> {
   const { slot, name, signature } = plan.wanted;
   if (!plan.live) {
-    const body = { name, type: CHANNEL_TYPE.privateThread, invitable: false, auto_archive_duration: ONE_WEEK_IN_MINUTES };
+    const body = {
+      name,
+      type: CHANNEL_TYPE.privateThread,
+      invitable: false,
+      auto_archive_duration: ONE_WEEK_IN_MINUTES,
+    };
     const { id } = await site.call({ method: 'POST', path: `/channels/${channelId}/threads`, body, reply: withId });
     site.made(plan, id);
     await site.amend(channelId, (record) => ({
@@ -66,7 +76,11 @@ export async function applyPicker(site: Worksite, channelId: string, plan: Chann
       messageIds.push(await post(site, channelId, page));
       await save({ ...record, messageIds: [...messageIds], digest: '' });
     } else if (!shows(message, page)) {
-      await site.call({ method: 'PATCH', path: `${path}/${message.id}`, body: { ...page, allowed_mentions: NO_MENTIONS } });
+      await site.call({
+        method: 'PATCH',
+        path: `${path}/${message.id}`,
+        body: { ...page, allowed_mentions: NO_MENTIONS },
+      });
     }
   }
   for (const id of messageIds.splice(pages.length))

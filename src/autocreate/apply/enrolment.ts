@@ -6,27 +6,24 @@ import type { ChannelPlan } from '../plan/types.ts';
 import { targetsOf } from '../targets.ts';
 import type { Worksite } from './worksite.ts';
 
-export interface Handover {
-  poracle: Poracle;
-  /** Without a version or a trailing slash. PoracleNG knows a webhook by its URL. */
-  discordApiUrl: string;
-}
+// PoracleNG knows a webhook by this URL and posts to it by itself, whatever proxy Belfry may use.
+const WEBHOOK_BASE = 'https://discord.com/api/webhooks';
 
 export class Enrolment {
   readonly #site: Worksite;
-  readonly #handover: Handover;
+  readonly #poracle: Poracle;
   #hasChanged = false;
   #outage: unknown;
 
-  constructor(site: Worksite, handover: Handover) {
+  constructor(site: Worksite, poracle: Poracle) {
     this.#site = site;
-    this.#handover = handover;
+    this.#poracle = poracle;
   }
 
   /** Commands run for a new target, and for one that PoracleNG has already only on a reset: admins tune those. */
   async enrol(plan: ChannelPlan, channelId: string, { reset }: { reset: boolean }): Promise<void> {
     const { ledger, guild, signal } = this.#site.options;
-    const { poracle } = this.#handover;
+    const poracle = this.#poracle;
     const record = ledger.get(channelId);
     if (record?.kind !== 'channel') return;
     const mark = (id: string, state: 'begun' | 'done'): Promise<void> =>
@@ -62,10 +59,12 @@ export class Enrolment {
     const record = ledger.get(channelId);
     if (record?.kind !== 'channel') return;
     // A record that was restored from status does not say what was registered.
-    const possible = record.applied ? [] : [record.id, ...record.threads.map(({ id }) => id), ...this.#webhookIds(record)];
+    const possible = record.applied
+      ? []
+      : [record.id, ...record.threads.map(({ id }) => id), ...this.#webhookIds(record)];
     for (const id of [...new Set([...Object.keys(record.enrolment ?? {}), ...possible])].filter(isChosen)) {
       const target = this.#targetFor(record, id, id === record.id ? 'discord:channel' : 'discord:thread');
-      if (target) await this.#ask(() => this.#handover.poracle.unregister(target, signal));
+      if (target) await this.#ask(() => this.#poracle.unregister(target, signal));
       await this.#site.amend(channelId, ({ enrolment = {} }) => ({
         enrolment: Object.fromEntries(Object.entries(enrolment).filter(([known]) => known !== id)),
       }));
@@ -73,7 +72,7 @@ export class Enrolment {
   }
 
   async finish(): Promise<void> {
-    if (this.#hasChanged) await this.#ask(() => this.#handover.poracle.reload(this.#site.options.signal));
+    if (this.#hasChanged) await this.#ask(() => this.#poracle.reload(this.#site.options.signal));
   }
 
   /** Once PoracleNG has failed to answer, the sync does not wait for it again. */
@@ -98,7 +97,7 @@ export class Enrolment {
     const { guild } = this.#site.options;
     const webhook = this.#site.newWebhooks.get(id) ?? guild.webhooks?.get(record.id)?.find((known) => known.id === id);
     const common = { name: record.item, guildId: guild.id };
-    if (webhook?.token) return { ...common, type: 'webhook', id: `${this.#handover.discordApiUrl}/webhooks/${id}/${webhook.token}` };
+    if (webhook?.token) return { ...common, type: 'webhook', id: `${WEBHOOK_BASE}/${id}/${webhook.token}` };
     return id === record.webhookId ? undefined : { ...common, type, id };
   }
 }

@@ -63,7 +63,12 @@ export async function createChannel(site: Worksite, plan: ChannelPlan): Promise<
   const { guild, ledger, enrols } = site.options;
   const { fields, wanted, item } = plan;
   const overwrites = fields.permission_overwrites && withBot(safely(site, fields.permission_overwrites), guild.bot);
-  const body = { ...fields, type: CHANNEL_TYPE[wanted.type], parent_id: parentOf(site, fields), permission_overwrites: overwrites };
+  const body = {
+    ...fields,
+    type: CHANNEL_TYPE[wanted.type],
+    parent_id: parentOf(site, fields),
+    permission_overwrites: overwrites,
+  };
   const { id, name } = await site.call({ method: 'POST', path: `/guilds/${guild.id}/channels`, body, reply: named });
   site.made(plan, id);
   await ledger.save({
@@ -80,11 +85,13 @@ export async function createChannel(site: Worksite, plan: ChannelPlan): Promise<
 /** The record of a channel that exists, as it stands before any call. */
 export function recordBefore(site: Worksite, plan: ChannelPlan): ChannelRecord {
   const { id, item, wanted, record, fields } = plan;
-  const threads = plan.threads.flatMap(({ id: threadId, live, patch, wanted: { slot, name, signature } }): ThreadRecord[] => {
-    const before = record?.threads.find((thread) => thread.id === threadId);
-    if (!live) return [];
-    return [patch?.name !== undefined && before ? before : { id: threadId, slot, applied: { name, signature } }];
-  });
+  const threads = plan.threads.flatMap(
+    ({ id: threadId, live, patch, wanted: { slot, name, signature } }): ThreadRecord[] => {
+      const before = record?.threads.find((thread) => thread.id === threadId);
+      if (!live) return [];
+      return [patch?.name !== undefined && before ? before : { id: threadId, slot, applied: { name, signature } }];
+    },
+  );
   const retired = plan.retiredThreads.map(({ name, ...thread }) => thread);
   return {
     ...record,

@@ -49,7 +49,13 @@ function overwritesOf(channel: WantedChannel, context: ChannelContext): { wanted
   return { wanted, fresh: overlay(inherited, wanted) };
 }
 
+/** Renames are rationed, so none is spent on a name that the channel plainly has. */
+function isCalled(live: LiveChannel, { name, type }: WantedChannel): boolean {
+  return live.name === (type === 'text' ? name.toLowerCase() : name);
+}
+
 function storedNameOf({ wanted, record }: Match, live: LiveChannel): string {
+  if (isCalled(live, wanted)) return live.name;
   if (record?.applied) return record.applied.storedName;
   const isOurs = [wanted.name, wanted.alias].some((name) => foldName(name, wanted.type) === foldName(live.name, wanted.type));
   return isOurs ? live.name : wanted.name;
@@ -64,7 +70,7 @@ function revise(match: Match, live: LiveChannel, applied: AppliedChannel, { situ
   const fields: ChannelFields = {};
   const drift: string[] = [];
 
-  const isRenamed = before.name !== wanted.name;
+  const isRenamed = before.name !== wanted.name && !isCalled(live, wanted);
   if (isRenamed || (correctDrift && live.name !== storedName)) fields.name = wanted.name;
   else if (live.name !== storedName) drift.push(`was renamed from "${storedName}"`);
 

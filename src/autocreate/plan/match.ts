@@ -85,18 +85,25 @@ class Adoption {
     if (inPlace.length > 0) return inPlace;
     // The channels of a deleted category fall to the top level. With two of a name there, nothing tells whose is whose.
     const { guild, foreign } = this.#situation;
-    const strays = loose.filter(({ id, permission_overwrites }) => isMarked(permission_overwrites, guild.bot) && !foreign.has(id));
+    const strays = loose.filter(
+      ({ id, permission_overwrites }) => isMarked(permission_overwrites, guild.bot) && !foreign.has(id),
+    );
     return strays.length === 1 ? strays : [];
   }
 }
 
 export function matchItems(situation: Situation, categories: CategoryFinder): Matching {
   const { selection, guild, foreign } = situation;
-  const existing = recordsOf(situation.owned, 'channel').filter(({ id }) => guild.channels.has(id) || guild.hidden.has(id));
+  const existing = recordsOf(situation.owned, 'channel').filter(
+    ({ id }) => guild.channels.has(id) || guild.hidden.has(id),
+  );
   const byItem = groupBy(existing, ({ item }) => item);
   const { claims, losers } = settleNames(selection.items, ({ name }) => byItem.has(name));
   const skipped = [...selection.skipped, ...[...losers].map(([{ name }, reason]) => ({ item: name, reason }))];
-  const held = new Set([...selection.skipped.map(({ item }) => item), ...[...losers.keys()].filter((item) => !item.isManual).map(({ name }) => name)]);
+  const held = new Set([
+    ...selection.skipped.map(({ item }) => item),
+    ...[...losers.keys()].filter((item) => !item.isManual).map(({ name }) => name),
+  ]);
 
   const fits = ({ type }: WantedChannel, { id }: ChannelRecord): boolean =>
     guild.hidden.has(id) || guild.channels.get(id)?.type === CHANNEL_TYPE[type];
@@ -119,7 +126,8 @@ export function matchItems(situation: Situation, categories: CategoryFinder): Ma
       if (record) return { wanted, record, live: guild.channels.get(record.id) };
       const candidates = adoption.candidates(item, wanted).filter(({ id }) => !taken.has(id));
       const live = candidates.find(({ id }) => !ownerOf(id));
-      if (!live && candidates[0]) refusal = `the channel "${candidates[0].name}" belongs to ${ownerOf(candidates[0].id) ?? ''}`;
+      if (!live && candidates[0])
+        refusal = `the channel "${candidates[0].name}" belongs to ${ownerOf(candidates[0].id) ?? ''}`;
       // The record is that of an orphan, whose channel passes to the item that it was renamed to.
       return { wanted, live, record: live && records.get(live.id) };
     });
@@ -131,5 +139,9 @@ export function matchItems(situation: Situation, categories: CategoryFinder): Ma
       held.add(item.name);
     }
   }
-  return { items, skipped, unwanted: existing.filter(({ id, item }) => !taken.has(id) && !held.has(item) && !foreign.has(id)) };
+  return {
+    items,
+    skipped,
+    unwanted: existing.filter(({ id, item }) => !taken.has(id) && !held.has(item) && !foreign.has(id)),
+  };
 }

@@ -24,7 +24,8 @@ import { describeTree, formatTree } from '../plan-tree.ts';
 import { openExistingStore, withClient } from '../target.ts';
 import { formatLists } from './sync.ts';
 
-export interface PlanOptions extends FileOptions, TargetOptions, OutputOptions, Partial<Record<keyof typeof PLAN_FLAGS, string>> {
+export interface PlanOptions
+  extends FileOptions, TargetOptions, OutputOptions, Partial<Record<keyof typeof PLAN_FLAGS, string>> {
   token?: string;
   removals?: boolean;
   all?: boolean;
@@ -53,13 +54,21 @@ function referencesOf({ metadata, spec }: Rule, { snapshot, live }: Knowledge, t
       if (type !== SECRET || key.name !== spec.tokenRef.name) return data;
       if (token) return { ...data, [spec.tokenRef.key]: Buffer.from(token) };
       if (data) return data;
-      throw new PermanentError('NoToken', `spec.tokenRef: Secret "${key.name}" is not in these files; set BELFRY_DISCORD_TOKEN`);
+      throw new PermanentError(
+        'NoToken',
+        `spec.tokenRef: Secret "${key.name}" is not in these files; set BELFRY_DISCORD_TOKEN`,
+      );
     },
   };
   return new References(source, metadata.namespace);
 }
 
-async function planRule(object: RawObject, knowledge: Knowledge, outside: Omit<Outside, 'operatorNamespace'>, options: PlanOptions): Promise<SyncView> {
+async function planRule(
+  object: RawObject,
+  knowledge: Knowledge,
+  outside: Omit<Outside, 'operatorNamespace'>,
+  options: PlanOptions,
+): Promise<SyncView> {
   const { snapshot, db, live } = knowledge;
   const deployed = live?.rules.find(({ metadata }) => keyOf(metadata) === keyOf(object.metadata));
   try {
@@ -86,12 +95,19 @@ async function planRule(object: RawObject, knowledge: Knowledge, outside: Omit<O
   }
 }
 
-async function readRules(name: string | undefined, options: PlanOptions): Promise<{ snapshot: Snapshot; objects: RawObject[] }> {
+async function readRules(
+  name: string | undefined,
+  options: PlanOptions,
+): Promise<{ snapshot: Snapshot; objects: RawObject[] }> {
   const snapshot = await Snapshot.read(options.filename, options.namespace);
-  if (snapshot.problems.length > 0) throw new PermanentError('InvalidManifests', snapshot.problems.map(formatFileProblem).join('\n'));
+  if (snapshot.problems.length > 0)
+    throw new PermanentError('InvalidManifests', snapshot.problems.map(formatFileProblem).join('\n'));
   const objects = snapshot.list(AutocreateRule).filter(({ metadata }) => name === undefined || metadata.name === name);
   if (objects.length > 0) return { snapshot, objects };
-  throw new PermanentError('NotFound', `there is no AutocreateRule${name ? ` named "${name}"` : ''} in ${options.filename.join(', ')}`);
+  throw new PermanentError(
+    'NotFound',
+    `there is no AutocreateRule${name ? ` named "${name}"` : ''} in ${options.filename.join(', ')}`,
+  );
 }
 
 function readCluster(options: PlanOptions): Promise<Knowledge['live']> | undefined {
@@ -107,7 +123,8 @@ export async function plan(name: string | undefined, options: PlanOptions): Prom
   const { discordApiUrl, ...networks } = parseFlags(PLAN_FLAGS, options);
   const { snapshot, objects } = await readRules(name, options);
   const live = await readCluster(options);
-  const hasDatabase = Boolean(options.state ?? options.databaseUrl) || (!live && existsSync(databaseFile(DEFAULT_STATE)));
+  const hasDatabase =
+    Boolean(options.state ?? options.databaseUrl) || (!live && existsSync(databaseFile(DEFAULT_STATE)));
   const store = hasDatabase ? await openExistingStore(options) : undefined;
   const http = new HttpClient(guardFor(networks), systemClock);
   const discord = createDiscord({ apiUrl: discordApiUrl, clock: systemClock });
@@ -116,7 +133,7 @@ export async function plan(name: string | undefined, options: PlanOptions): Prom
   await withProgress(async (show) => {
     for (const object of objects) {
       show(`Reading Discord for ${object.metadata.name}…`);
-      const view = await planRule(object, { snapshot, db: store?.db, live }, { http, discord, discordApiUrl }, options);
+      const view = await planRule(object, { snapshot, db: store?.db, live }, { http, discord }, options);
       results.push({ rule: keyOf(object.metadata), ...view });
     }
   }).finally(() => Promise.all([discord.close(), http.close(), store?.close()]));

@@ -18,13 +18,22 @@ export interface SyncCommandOptions extends TargetOptions, OutputOptions, SyncOp
   timeout: string;
 }
 
-async function syncOne(client: ClusterClient, object: RawObject, options: SyncOptions, timeoutMs: number): Promise<SyncAnswer> {
+async function syncOne(
+  client: ClusterClient,
+  object: RawObject,
+  options: SyncOptions,
+  timeoutMs: number,
+): Promise<SyncAnswer> {
   const { dryRun = false } = options;
   try {
     const rule = parseResource(AutocreateRule, object);
     // A new value would take the place of the one that is still waiting.
     const waiting = !rule.spec.suspend && unansweredValue(rule, { handled: rule.status.handledSyncs ?? [] });
-    if (waiting) return { ...reportOf({ dryRun, note: `Already syncing: "${waiting}" has not been answered yet` }), result: 'busy' };
+    if (waiting)
+      return {
+        ...reportOf({ dryRun, note: `Already syncing: "${waiting}" has not been answered yet` }),
+        result: 'busy',
+      };
     const value = formatSyncValue(newToken(), options);
     return await request(client, {
       kind: AutocreateRule,
@@ -44,7 +53,8 @@ export function formatLists(report: Omit<SyncReport, 'result'>, lists: readonly 
     const cut = report.counts[list] - report[list].length;
     const entries = [...report[list], ...(cut > 0 ? [`and ${cut} more`] : [])].map(plain);
     if (list === 'errors') return entries.map((entry) => `${paint('red', 'error:')} ${entry}`);
-    if (list === 'skipped' || list === 'drifted') return entries.map((entry) => `${paint('yellow', `${list}:`)} ${entry}`);
+    if (list === 'skipped' || list === 'drifted')
+      return entries.map((entry) => `${paint('yellow', `${list}:`)} ${entry}`);
     return entries.length > 0 ? [`${list}: ${entries.join(', ')}`] : [];
   });
   return [...lines, ...(report.note ? [plain(report.note)] : [])];
@@ -56,11 +66,22 @@ export async function syncRules(name: string | undefined, options: SyncCommandOp
   const results = await withClient(options, async (client) => {
     const namespace = options.namespace ?? client.defaultNamespace;
     const objects =
-      name === undefined ? await client.list(AutocreateRule, namespace) : [await findObject(client, AutocreateRule, { name, namespace })];
-    if (objects.length === 0) throw new PermanentError('NotFound', `there is no AutocreateRule${namespace ? ` in namespace "${namespace}"` : ''}`);
+      name === undefined
+        ? await client.list(AutocreateRule, namespace)
+        : [await findObject(client, AutocreateRule, { name, namespace })];
+    if (objects.length === 0)
+      throw new PermanentError(
+        'NotFound',
+        `there is no AutocreateRule${namespace ? ` in namespace "${namespace}"` : ''}`,
+      );
     return withProgress((show) => {
       show(`Syncing ${objects.map(({ metadata }) => metadata.name).join(', ')}…`);
-      return Promise.all(objects.map(async (object) => ({ rule: keyOf(object.metadata), ...(await syncOne(client, object, options, timeout)) })));
+      return Promise.all(
+        objects.map(async (object) => ({
+          rule: keyOf(object.metadata),
+          ...(await syncOne(client, object, options, timeout)),
+        })),
+      );
     });
   });
   if (results.some(({ result }) => result !== 'ok')) process.exitCode = EXIT.failed;
@@ -68,7 +89,11 @@ export async function syncRules(name: string | undefined, options: SyncCommandOp
   else {
     for (const answer of results) {
       print(`${paint('bold', answer.rule)}: ${answer.result}: ${describeReport(answer)}`);
-      for (const line of formatLists(answer, LISTS.filter((list) => list !== 'reused'))) print(`  ${line}`);
+      for (const line of formatLists(
+        answer,
+        LISTS.filter((list) => list !== 'reused'),
+      ))
+        print(`  ${line}`);
     }
   }
 }

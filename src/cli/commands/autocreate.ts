@@ -16,11 +16,15 @@ export function addAutocreateCommands(program: Command): void {
     .description('show what a sync would create, change and remove; reads Discord and writes nothing')
     .argument('[rule]', 'only this AutocreateRule')
     .addOption(filesOption())
-    .addOption(new Option('--token <token>', "the bot's token, if its Secret is not in the files").env('BELFRY_DISCORD_TOKEN'))
+    .addOption(
+      new Option('--token <token>', "the bot's token, if its Secret is not in the files").env('BELFRY_DISCORD_TOKEN'),
+    )
     .option('--removals', 'as a sync that asks for removals')
     .option('--all', 'also list what stays as it is')
     .addOption(outputOption())
-    .action(async (rule: string | undefined, options: PlanOptions) => (await import('../actions/plan.ts')).plan(rule, options));
+    .action(async (rule: string | undefined, options: PlanOptions) =>
+      (await import('../actions/plan.ts')).plan(rule, options),
+    );
   withExamples(
     plan,
     'belfry plan -f manifests/ --state .belfry',
@@ -37,6 +41,13 @@ export function addAutocreateCommands(program: Command): void {
     .option('--force', 'with --removals, go past the safety threshold')
     .option('--timeout <duration>', 'how long to wait', '15m')
     .addOption(outputOption())
-    .action(async (rule: string | undefined, options: SyncCommandOptions) => (await import('../actions/sync.ts')).syncRules(rule, options));
-  withExamples(sync, 'belfry sync teams', 'belfry sync teams --removals --dry-run', 'belfry sync --state .belfry -o json');
+    .action(async (rule: string | undefined, options: SyncCommandOptions) =>
+      (await import('../actions/sync.ts')).syncRules(rule, options),
+    );
+  withExamples(
+    sync,
+    'belfry sync teams',
+    'belfry sync teams --removals --dry-run',
+    'belfry sync --state .belfry -o json',
+  );
 }

@@ -2,7 +2,7 @@
 import { AutocreateRule, type Rule } from '../../api/kinds/autocreate-rule.ts';
 import { ChannelTemplate, type ChannelTemplateSpec } from '../../api/kinds/channel-template.ts';
 import { keyOf, NAMESPACE } from '../../api/resource.ts';
-import type { Handover } from '../../autocreate/apply/enrolment.ts';
+
 import { parseDocument } from '../../autocreate/items/document.ts';
 import { download } from '../../autocreate/items/download.ts';
 import { listingOf, type Listing } from '../../autocreate/items/item.ts';
@@ -11,16 +11,23 @@ import { compileSelector, select, withManualItems, type Selection } from '../../
 import type { ManualItem } from '../../autocreate/service.ts';
 import type { SyncJob } from '../../autocreate/sync.ts';
 import { templateProblems } from '../../autocreate/template.ts';
-import { BelfryError, formatProblem, InvalidSpecError, messageOf, PermanentError, TransientError } from '../../base/errors.ts';
+import {
+  BelfryError,
+  formatProblem,
+  InvalidSpecError,
+  messageOf,
+  PermanentError,
+  TransientError,
+} from '../../base/errors.ts';
 import type { DiscordService } from '../../discord/client.ts';
 import type { HttpClient } from '../../net/http.ts';
-import { createPoracle } from '../../poracle/client.ts';
+import { createPoracle, type Poracle } from '../../poracle/client.ts';
 import type { References } from '../../runtime/references.ts';
 
 export interface Outside {
   http: HttpClient;
   discord: DiscordService;
-  discordApiUrl: string;
+
   operatorNamespace: string;
 }
 
@@ -33,7 +40,10 @@ export function readTemplate(references: References, name: string, field = 'spec
   const { spec } = references.resource(ChannelTemplate, { name }, field);
   const [problem] = templateProblems(spec);
   if (!problem) return spec;
-  throw new PermanentError('InvalidReference', `${field}: ChannelTemplate "${name}" is invalid: ${formatProblem(problem)}`);
+  throw new PermanentError(
+    'InvalidReference',
+    `${field}: ChannelTemplate "${name}" is invalid: ${formatProblem(problem)}`,
+  );
 }
 
 async function inField(field: string, read: () => Promise<string> | string): Promise<Listing> {
@@ -64,7 +74,11 @@ export async function readLocalSource(
   throw new InvalidSpecError([{ path: ['spec', 'source', 'namespaces'], message }]);
 }
 
-async function readSource(rule: Rule, { http, operatorNamespace }: Outside, { references, signal }: Scope): Promise<Listing> {
+async function readSource(
+  rule: Rule,
+  { http, operatorNamespace }: Outside,
+  { references, signal }: Scope,
+): Promise<Listing> {
   const local = await readLocalSource(rule, { references, operatorNamespace });
   if (local) return local;
   const { url = '', tokenRef } = rule.spec.source;
@@ -85,21 +99,22 @@ export async function readItems(
   return { listing, selection: withManualItems(select(listing, selector, template), manual, templateOf) };
 }
 
-async function handoverOf({ spec: { poracle } }: Rule, outside: Outside, references: References): Promise<Handover | undefined> {
+async function poracleOf(
+  { spec: { poracle } }: Rule,
+  outside: Outside,
+  references: References,
+): Promise<Poracle | undefined> {
   if (!poracle) return undefined;
   const secret = poracle.secretRef && (await references.secret(poracle.secretRef, 'spec.poracle.secretRef'));
-  return {
-    poracle: createPoracle({ http: outside.http, url: poracle.url, prefix: poracle.prefix, secret }),
-    discordApiUrl: outside.discordApiUrl.replace(/\/v\d+$/, ''),
-  };
+  return createPoracle({ http: outside.http, url: poracle.url, prefix: poracle.prefix, secret });
 }
 
-export type Connection = Pick<SyncJob, 'client' | 'handover' | 'reason' | 'signal'>;
+export type Connection = Pick<SyncJob, 'client' | 'poracle' | 'reason' | 'signal'>;
 
 export async function connect(rule: Rule, outside: Outside, { references, signal }: Scope): Promise<Connection> {
   return {
     client: outside.discord.bot(await references.secret(rule.spec.tokenRef, 'spec.tokenRef')),
-    handover: await handoverOf(rule, outside, references),
+    poracle: await poracleOf(rule, outside, references),
     reason: `Belfry: ${AutocreateRule.kind} ${keyOf(rule.metadata)}`,
     signal,
   };

@@ -36,8 +36,11 @@ function someOf(entries: readonly string[], total: number, separator = '; '): st
 export function failureOf({ report, plan, progress }: SyncResult): Error | undefined {
   if (report.errors.length === 0) return undefined;
   const message = someOf(report.errors, report.counts.errors);
-  const passing = [...progress.failures.values()].map(({ error }) => error).filter((error) => !(error instanceof PermanentError));
-  if (passing.length === 0) return new PermanentError(plan.blocker === undefined ? 'SyncIncomplete' : 'MissingPermissions', message);
+  const passing = [...progress.failures.values()]
+    .map(({ error }) => error)
+    .filter((error) => !(error instanceof PermanentError));
+  if (passing.length === 0)
+    return new PermanentError(plan.blocker === undefined ? 'SyncIncomplete' : 'MissingPermissions', message);
   const waits = passing.map((error) => (error instanceof TransientError ? (error.retryAfterMs ?? 0) : 0));
   return new TransientError('SyncIncomplete', message, { retryAfterMs: Math.min(...waits) || undefined });
 }

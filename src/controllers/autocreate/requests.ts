@@ -52,7 +52,8 @@ export class RequestDesk {
     let isTaken = false;
     while (this.#clock.now() < askedAt + SYNC_TIMEOUT_MS) {
       await sleep(this.#clock, ANSWER_POLL_MS, signal);
-      if (signal?.aborted) return refusal('unavailable', 'the wait for the sync was cut short; see the status of the rule', request);
+      if (signal?.aborted)
+        return refusal('unavailable', 'the wait for the sync was cut short; see the status of the rule', request);
       const answer = (await readAnswer(this.#store.db, id)) as SyncAnswer | undefined;
       if (answer) return answer;
       if (isTaken || this.#clock.now() < askedAt + LEADER_WAIT_MS) continue;

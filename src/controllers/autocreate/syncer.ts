@@ -55,7 +55,8 @@ export class Syncer {
         inspect: isAuditDue || (request && pickers <= FEW_PICKERS) ? 'all' : doubted,
         newManualItem: request?.create && manualName(request.create),
       });
-      if (!hasNoTargets) await this.#publish(rule, result, { ledger, listing, isDoubtful: selection.doubt !== undefined });
+      if (!hasNoTargets)
+        await this.#publish(rule, result, { ledger, listing, isDoubtful: selection.doubt !== undefined });
       if (doubted.size > 0 && !options.dryRun)
         await this.#store.transaction((transaction) => advanceDoubts(transaction, metadata, 'settled'));
       return { ...result, owned: ledger.records };
@@ -105,7 +106,9 @@ export class Syncer {
   /** The router holds events for a rule until it has a set, so one that will have no targets says so at once. */
   async #publishNothing({ metadata, spec }: Rule): Promise<void> {
     if (!spec.poracle && (await readTargetSet(this.#store.db, metadata))) return;
-    await this.#store.transaction((transaction) => writeTargetSet(transaction, metadata, { guild: spec.guild, targets: [], fences: [] }));
+    await this.#store.transaction((transaction) =>
+      writeTargetSet(transaction, metadata, { guild: spec.guild, targets: [], fences: [] }),
+    );
   }
 
   async #publish(
@@ -117,6 +120,8 @@ export class Syncer {
     if (report.dryRun && (before ?? !spec.dryRun)) return;
     const targets = targetsAfter(plan, { progress, ledger, previous: before?.targets ?? [], isDoubtful });
     const fences = listing.items.length === 0 && before ? before.fences : fencesOf(listing);
-    await this.#store.transaction((transaction) => writeTargetSet(transaction, metadata, { guild: spec.guild, targets, fences }));
+    await this.#store.transaction((transaction) =>
+      writeTargetSet(transaction, metadata, { guild: spec.guild, targets, fences }),
+    );
   }
 }

@@ -1,5 +1,11 @@
 // Which request, if any, a sync answers. Each is answered once.
-import { MAX_REMEMBERED_SYNCS, SYNC_ANNOTATION, type AutocreateRuleStatus, type Rule, type SyncReport } from '../../api/kinds/autocreate-rule.ts';
+import {
+  MAX_REMEMBERED_SYNCS,
+  SYNC_ANNOTATION,
+  type AutocreateRuleStatus,
+  type Rule,
+  type SyncReport,
+} from '../../api/kinds/autocreate-rule.ts';
 import { parseSyncValue, syncDigest } from '../../autocreate/annotation.ts';
 import type { Memory } from '../../autocreate/recall.ts';
 import { bounded } from '../../autocreate/report.ts';
@@ -33,7 +39,10 @@ export function unansweredValue(rule: Rule, { handled }: Pick<Memory, 'handled'>
 }
 
 /** A value that came with the object, as in a restore, may have run long ago, so nothing in it may destroy. */
-export function requestIn(value: string, { cameWithObject }: { cameWithObject: boolean }): { request: SyncRequest; note?: string } {
+export function requestIn(
+  value: string,
+  { cameWithObject }: { cameWithObject: boolean },
+): { request: SyncRequest; note?: string } {
   const request = parseSyncValue(value);
   if (!cameWithObject || request.dryRun || !(request.reset ?? request.removals ?? request.force)) return { request };
   const note = `${SYNC_ANNOTATION} was already set when the rule appeared, so reset, removals and force were ignored; give it a new value`;
@@ -52,7 +61,10 @@ export function afterAnswering(memory: Memory, rule: Rule, report: SyncReport | 
   };
 }
 
-export function echoOf({ handled, lastRequest }: Memory): Pick<AutocreateRuleStatus, 'lastHandledSync' | 'lastRequestedSync' | 'handledSyncs'> {
+export function echoOf({
+  handled,
+  lastRequest,
+}: Memory): Pick<AutocreateRuleStatus, 'lastHandledSync' | 'lastRequestedSync' | 'handledSyncs'> {
   return {
     lastHandledSync: lastRequest?.value,
     lastRequestedSync: lastRequest?.report,

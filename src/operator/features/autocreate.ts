@@ -19,7 +19,7 @@ export type { AutocreateService };
 
 export function installAutocreate(operator: Operator, discord: DiscordService): AutocreateService {
   const { store, catalog, clock, registry, http, settings, operatorNamespace } = operator;
-  const outside = { http, discord, operatorNamespace, discordApiUrl: settings.discordApiUrl };
+  const outside = { http, discord, operatorNamespace };
   const desk = new RequestDesk(operator);
   const syncer = new Syncer(outside, store, catalog);
   operator.addController(channelTemplateController);
@@ -27,7 +27,8 @@ export function installAutocreate(operator: Operator, discord: DiscordService): 
   operator.addTask('sync requests', 'leader', (signal) => desk.serve((key) => rules.wake(key), signal));
 
   const service: AutocreateService = {
-    sync: (key, { dryRun, reset, removals, force }, signal) => desk.ask(key, { dryRun, reset, removals, force }, signal),
+    sync: (key, { dryRun, reset, removals, force }, signal) =>
+      desk.ask(key, { dryRun, reset, removals, force }, signal),
     async create(key, { template, args }, signal) {
       const create = { template, args: splitArguments(args) };
       return narrowedTo(manualName(create), await desk.ask(key, { create }, signal));
@@ -37,7 +38,13 @@ export function installAutocreate(operator: Operator, discord: DiscordService): 
       const rule = catalog.resource(AutocreateRule, key);
       if (!rule) throw new PermanentError('NotFound', `there is no valid AutocreateRule ${keyOf(key)}`);
       const references = operator.referencesIn(key.namespace);
-      return previewRule(rule, outside, { references, signal, options, db: store.db, rules: catalog.list(AutocreateRule) });
+      return previewRule(rule, outside, {
+        references,
+        signal,
+        options,
+        db: store.db,
+        rules: catalog.list(AutocreateRule),
+      });
     },
     async noticeDeleted(guild, ids) {
       const records = await findRecordsWith(store.db, guild, ids);
