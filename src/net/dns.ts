@@ -28,8 +28,6 @@ export interface DnsQuestion {
   type: QueryType;
   /** False for an authoritative server, whose reply then counts only if it has authority. True unless set. */
   recursive?: boolean;
-  /** Have a validating resolver answer even where DNSSEC is broken. */
-  checkingDisabled?: boolean;
   signal?: AbortSignal;
 }
 
@@ -73,11 +71,11 @@ function wireType(type: QueryType): RecordType {
   return type === 'HTTPS' ? ('UNKNOWN_65' as RecordType) : type;
 }
 
-function encodeQuery({ name, type, recursive = true, checkingDisabled }: DnsQuestion, edns: boolean): Buffer {
+function encodeQuery({ name, type, recursive = true }: DnsQuestion, edns: boolean): Buffer {
   return packet.encode({
     type: 'query',
     id: randomInt(2 ** 16),
-    flags: (recursive ? packet.RECURSION_DESIRED : 0) | (checkingDisabled ? packet.CHECKING_DISABLED : 0),
+    flags: recursive ? packet.RECURSION_DESIRED : 0,
     questions: [{ name, type: wireType(type) }],
     additionals: edns ? [{ type: 'OPT', name: '.', udpPayloadSize: UDP_PAYLOAD_BYTES } as Answer] : [],
   });

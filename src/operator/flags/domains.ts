@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { baseUrl, list, withDefault, type Flag } from './flag.ts';
+import { baseUrl, integer, list, withDefault, type Flag } from './flag.ts';
 
 function isAddressAndPort(text: string): boolean {
   const [, address = text, port = 53] = /^\[(.+)\](?::(\d+))?$/.exec(text) ?? /^([^:]+):(\d+)$/.exec(text) ?? [];
@@ -24,4 +24,5 @@ export const domainsFlags = {
     'https://data.iana.org/rdap',
     baseUrl,
   ),
+  rdapRate: withDefault('number', 'most requests a minute to one RDAP server', '60', integer(1, 60_000)),
 };

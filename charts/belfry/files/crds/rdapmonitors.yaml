@@ -11,6 +11,8 @@ spec:
     listKind: RdapMonitorList
     plural: rdapmonitors
     singular: rdapmonitor
+    shortNames:
+      - rdapmon
     categories:
       - belfry
   versions:
@@ -23,6 +25,20 @@ spec:
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Query
+          type: string
+          jsonPath: .spec.query
+        - name: Expires
+          type: string
+          jsonPath: .status.expiresAt
+        - name: Registrar
+          type: string
+          jsonPath: .status.registrar
+          priority: 1
+        - name: Server
+          type: string
+          jsonPath: .status.server
+          priority: 1
         - name: Status
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].message
@@ -32,7 +48,7 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: RdapMonitor
+          description: Watches the registration of a domain, network, AS number or entity for expiry and for changes.
           required:
             - spec
           properties:
@@ -47,8 +63,77 @@ spec:
             spec:
               description: The desired state of the RdapMonitor.
               type: object
-              properties: {}
-              x-kubernetes-preserve-unknown-fields: true
+              required:
+                - query
+              x-kubernetes-validations:
+                - rule: "(has(self.server) ? 1 : 0) + (has(self.rir) ? 1 : 0) <= 1"
+                  message: set at most one of server, rir
+              properties:
+                query:
+                  type: string
+                  minLength: 1
+                  maxLength: 255
+                  description: A domain, an IP address or prefix, an AS number such as AS64496, or an entity handle.
+                type:
+                  description: What the query is. Unless set it is guessed, and a subdomain is cut to its registered name.
+                  type: string
+                  enum:
+                    - domain
+                    - ip
+                    - autnum
+                    - entity
+                server:
+                  description: The base URL of the RDAP server to ask, instead of the one that IANA lists.
+                  type: string
+                  maxLength: 2048
+                  pattern: ^[hH][tT][tT][pP][sS]?:\/\/[^\s/]\S*$
+                rir:
+                  description: The regional registry to ask, for a handle that does not give it away.
+                  type: string
+                  enum:
+                    - afrinic
+                    - apnic
+                    - arin
+                    - lacnic
+                    - ripe
+                overrides:
+                  default: true
+                  description: For a TLD that IANA does not list, such as de or io, use the built-in table of servers.
+                  type: boolean
+                followRelated:
+                  default: true
+                  description: Also ask the registrar's server, which alone has the contacts of com and net domains.
+                  type: boolean
+                allowHttp:
+                  default: false
+                  description: Accept servers without TLS. An http:// `server` implies it.
+                  type: boolean
+                allowWeakTls:
+                  default: false
+                  description: Accept old TLS versions and weak ciphers. The certificate is still verified.
+                  type: boolean
+                interval:
+                  default: 6h
+                  description: How often to look. Registries block clients that ask too often.
+                  type: string
+                  maxLength: 32
+                  pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h|d))+$
+                notes:
+                  description: Free text, which rules and messages can read.
+                  type: string
+                  maxLength: 2000
+                areas:
+                  description: Areas that its events belong to, besides its namespace. Channels subscribe with `area add`.
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: string
+                    minLength: 1
+                    maxLength: 100
+                suspend:
+                  default: false
+                  description: Pauses the work of this object. Deletion still goes ahead.
+                  type: boolean
             status:
               type: object
               description: What the operator last observed.
@@ -103,3 +188,63 @@ spec:
                         type: string
                         maxLength: 40
                         description: When the status last flipped.
+                name:
+                  type: string
+                  maxLength: 1000
+                  description: "What is looked up: the registered name in ASCII, an address, an AS number or a handle."
+                type:
+                  type: string
+                  enum:
+                    - domain
+                    - ip
+                    - autnum
+                    - entity
+                  description: What the query was taken for.
+                server:
+                  description: The host that gave the latest good answer.
+                  type: string
+                  maxLength: 1000
+                registrar:
+                  description: The registrar's name.
+                  type: string
+                  maxLength: 1000
+                registeredAt:
+                  description: When it was registered.
+                  type: string
+                  maxLength: 1000
+                expiresAt:
+                  description: When the registration ends. Absent if no date is published.
+                  type: string
+                  maxLength: 1000
+                registrarExpiresAt:
+                  description: When it ends by the registrar's own record.
+                  type: string
+                  maxLength: 1000
+                nameservers:
+                  description: The domain's name servers.
+                  maxItems: 100
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 1000
+                statuses:
+                  description: Its states at the registry, such as `client transfer prohibited`.
+                  maxItems: 100
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 1000
+                dnssec:
+                  description: Whether the domain's delegation is signed.
+                  type: boolean
+                conformance:
+                  description: The standards and extensions that the server claims to follow.
+                  maxItems: 100
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 1000
+                registrarError:
+                  description: Why the registrar's answer could not be had. Its last one is kept.
+                  type: string
+                  maxLength: 1000
