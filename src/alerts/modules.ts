@@ -12,3 +12,11 @@ export const MODULES: Readonly<Record<ModuleName, EventModule>> = {
   ct: ctModule,
   event: eventModule,
 };
+
+/** The kind whose stored looks hold the current states of each module. */
+export const MONITOR_KINDS: Readonly<Partial<Record<ModuleName, string>>> = {
+  cert: 'CertMonitor',
+  rdap: 'RdapMonitor',
+  dns: 'DnsMonitor',
+  ct: 'CtMonitor',
+};

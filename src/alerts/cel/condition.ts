@@ -9,8 +9,8 @@ import { SCOPES, TYPE_VARIABLE, type Variables } from './variables.ts';
 const MAX_DETAIL_LENGTH = 600;
 
 export interface Condition {
-  /** Throws a `ConditionError` if it cannot be evaluated on this event. */
-  test(variables: Variables): boolean;
+  /** Undefined if the answer hangs on a variable that is not known yet. Throws a `ConditionError` if there is none. */
+  test(variables: Variables): boolean | undefined;
   requirements: Requirement[];
 }
 
@@ -76,6 +76,8 @@ function compile(module: ModuleName, source: string): Condition {
         if (typeof result !== 'boolean') throw new Error('the result is neither true nor false');
         return result;
       } catch (cause) {
+        if (cause instanceof EvaluationError && cause.node?.op === 'id' && variables.isPending(String(cause.node.args)))
+          return undefined;
         throw explain(cause, source, module);
       }
     },

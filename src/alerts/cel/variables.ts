@@ -65,9 +65,16 @@ export class Variables extends Map<string, unknown> {
     this.#data = data;
   }
 
+  /** A certificate's `unknown` lists the variables that await its deep scan. */
+  isPending(name: string): boolean {
+    const { unknown } = this.#data;
+    return this.#types.has('unknown') && Array.isArray(unknown) && unknown.includes(name);
+  }
+
   override get(name: string): unknown {
     const known = super.get(name);
     if (known !== undefined) return known;
+    if (this.isPending(name)) return undefined;
     const field = name === TYPE_VARIABLE ? 'type' : name;
     const json = Object.hasOwn(this.#data, field) ? this.#data[field] : undefined;
     const type = this.#types.get(field);

@@ -1,0 +1,74 @@
+// The way in: every event passes through here, on whichever replica took it.
+import type { BelfryEvent } from '../api/event.ts';
+import type { NewDelivery } from '../store/alerts/deliveries.ts';
+import { transact } from '../store/alerts/sql.ts';
+import type { AlertOutcome } from './activity.ts';
+import { tryEvents, type Tried } from './match.ts';
+import { raise, templateKeyOf, type Raised } from './raise.ts';
+import type { Rule } from './rule.ts';
+import type { AlertServices } from './services.ts';
+
+/** A large batch is committed in parts, so that it does not hold up other writers. */
+const MAX_WORK_PER_TRANSACTION = 1000;
+
+function countBy<T>(items: Iterable<T>): Map<T, number> {
+  const counts = new Map<T, number>();
+  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return counts;
+}
+
+function* partsOf(events: readonly Tried[]): Generator<Tried[]> {
+  let part: Tried[] = [];
+  let work = 0;
+  for (const tried of events) {
+    part.push(tried);
+    work += tried.matched.length || 1;
+    if (work < MAX_WORK_PER_TRANSACTION) continue;
+    yield part;
+    [part, work] = [[], 0];
+  }
+  if (part.length > 0) yield part;
+}
+
+/** To be called once they are committed. */
+export function announce({ activity, outboxBell }: AlertServices, deliveries: readonly NewDelivery[]): void {
+  for (const { recipient } of deliveries) activity.queueChanged(recipient);
+  if (deliveries.length > 0) outboxBell.ring();
+}
+
+function account(services: AlertServices, { matches, outcomes, deliveries, changed }: Raised): void {
+  const { activity, clock } = services;
+  for (const [rule, count] of countBy(matches)) activity.matched(rule, count);
+  const byOutcome = new Map<AlertOutcome, Rule[]>(outcomes.map(({ outcome }) => [outcome, []]));
+  for (const { rule, outcome } of outcomes) byOutcome.get(outcome)?.push(rule);
+  for (const [outcome, rules] of byOutcome)
+    for (const [rule, count] of countBy(rules)) activity.decided(rule, outcome, { count, now: clock.now() });
+  for (const rule of changed) activity.phaseChanged(rule);
+  announce(services, deliveries);
+}
+
+async function commit(services: AlertServices, tried: readonly Tried[], isReplay: boolean): Promise<void> {
+  const { router, audiences, store } = services;
+  const rules = [...new Set(tried.flatMap(({ matched }) => matched))];
+  // A channel that was made a moment ago, perhaps by another replica, must not miss the event.
+  if (rules.some((rule) => router.get(templateKeyOf(rule))?.spec.destinations.some(({ autocreate }) => autocreate)))
+    await audiences.refresh();
+  for (const part of partsOf(tried))
+    account(services, await transact(store, (transaction) => raise(services, transaction, part, isReplay)));
+}
+
+/** Resolves once all that the events give rise to is committed. After a failure, the same events may be sent again. */
+export async function publish(services: AlertServices, events: readonly BelfryEvent[]): Promise<void> {
+  const { activity } = services;
+  const { tried, errors } = await tryEvents(services, events);
+  await commit(services, tried, false);
+  activity.received(events);
+  for (const [rule, { last, count }] of errors) activity.failedToEvaluate(rule, last, count);
+}
+
+/** Offers states that were published before. Only a rule or a lane that is new to them hears anything. */
+export async function replay(services: AlertServices, states: readonly BelfryEvent[]): Promise<void> {
+  const { tried, errors } = await tryEvents(services, states);
+  await commit(services, tried, true);
+  for (const [rule, { last }] of errors) services.activity.failedToEvaluate(rule, last, 0);
+}

@@ -1,0 +1,24 @@
+import type { Clock } from '../base/clock.ts';
+import type { Logger } from '../base/log.ts';
+import type { Store } from '../store/schema.ts';
+import type { Activity } from './activity.ts';
+import type { Bell } from './bell.ts';
+import type { Router } from './router.ts';
+import type { Rulebook } from './rulebook.ts';
+import type { Audiences } from './subscriptions/audiences.ts';
+import type { Summary } from './summaries/schedule.ts';
+
+/** What every stage on the way from an event to a message works with. */
+export interface AlertServices {
+  store: Store;
+  clock: Clock;
+  log: Logger;
+  rules: Rulebook;
+  router: Router;
+  audiences: Audiences;
+  /** The valid SummarySchedules, by key. */
+  summaries: Map<string, Summary>;
+  activity: Activity;
+  /** Rung when something has been queued, so that this replica need not wait for its next poll. */
+  outboxBell: Bell;
+}

@@ -1,0 +1,109 @@
+// The queues of the outbox, and how a replica claims one. Whoever changes a queue's rows holds the lock on its row.
+import { sql, type Selectable, type Updateable } from 'kysely';
+import type { Lane, QueueKind } from '../migrations/003-alerts.ts';
+import type { Database, Tables } from '../schema.ts';
+import { isPostgres, slices } from './sql.ts';
+
+export type { Lane, QueueKind };
+export type Queue = Selectable<Tables['delivery_queues']>;
+export type QueueFilter = Partial<Pick<Queue, 'kind' | 'namespace' | 'template' | 'schedule' | 'target'>>;
+
+export function laneKey({ namespace, template, destination, target }: Lane): string {
+  return `${namespace}/${template}/${destination}/${target}`;
+}
+
+export function laneOf({ namespace, template, destination, target }: Lane): Lane {
+  return { namespace, template, destination, target };
+}
+
+export function listQueues(db: Database, filter: QueueFilter): Promise<Queue[]> {
+  return db
+    .selectFrom('delivery_queues')
+    .selectAll()
+    .where((where) => where.and(filter))
+    .orderBy('key')
+    .execute();
+}
+
+/** The longest due of each destination come first, so that one with many channels cannot crowd out the rest. */
+export function listDueQueues(db: Database, now: number, perDestination: number): Promise<Queue[]> {
+  const rank = sql<number>`row_number() over (partition by namespace, template, destination, kind order by due_at)`;
+  const due = db.selectFrom('delivery_queues').selectAll().select(rank.as('rank')).where('due_at', '<=', now);
+  return db
+    .selectFrom(due.as('due'))
+    .selectAll()
+    .where('rank', '<=', perDestination)
+    .orderBy('rank')
+    .orderBy('due_at')
+    .execute();
+}
+
+/** Undefined if the queue is empty. */
+export function lockQueue(db: Database, key: string): Promise<Queue | undefined> {
+  return db
+    .selectFrom('delivery_queues')
+    .selectAll()
+    .where('key', '=', key)
+    .$if(isPostgres(db), (query) => query.forUpdate())
+    .executeTakeFirst();
+}
+
+/** Undefined if it is no longer due, or another replica is at it. */
+export function lockDueQueue(db: Database, key: string, now: number): Promise<Queue | undefined> {
+  return db
+    .selectFrom('delivery_queues')
+    .selectAll()
+    .where('key', '=', key)
+    .where('due_at', '<=', now)
+    .$if(isPostgres(db), (query) => query.forUpdate().skipLocked())
+    .executeTakeFirst();
+}
+
+/** Stores a locked queue as it now stands, or deletes it if it is empty. */
+export async function saveQueue(db: Database, queue: Queue): Promise<void> {
+  const { key, size, due_at, owner, head, failures, error } = queue;
+  await (size > 0
+    ? db
+        .updateTable('delivery_queues')
+        .set({ size, due_at, owner, head, failures, error })
+        .where('key', '=', key)
+        .execute()
+    : db.deleteFrom('delivery_queues').where('key', '=', key).execute());
+}
+
+/** Changes queues only while they are still the owner's, and returns the keys of those that are. */
+export async function updateOwned(
+  db: Database,
+  { owner, keys }: { owner: string; keys: readonly string[] },
+  change: Updateable<Tables['delivery_queues']>,
+): Promise<string[]> {
+  const owned: string[] = [];
+  for (const slice of slices(keys)) {
+    const rows = await db
+      .updateTable('delivery_queues')
+      .set(change)
+      .where('key', 'in', slice)
+      .where('owner', '=', owner)
+      .returning('key')
+      .execute();
+    owned.push(...rows.map(({ key }) => key));
+  }
+  return owned;
+}
+
+/** For SQLite, where a claim that is found at the start can only be that of a process that has died. */
+export async function releaseAllClaims(db: Database, now: number): Promise<void> {
+  await db.updateTable('delivery_queues').set({ owner: null, due_at: now }).where('owner', 'is not', null).execute();
+}
+
+/** Ends the wait of the queues that nobody is working on. Returns how many deliveries they hold. */
+export async function makeDue(db: Database, filter: QueueFilter, now: number): Promise<number> {
+  const rows = await db
+    .updateTable('delivery_queues')
+    .set({ due_at: now })
+    .where((where) => where.and(filter))
+    .where('owner', 'is', null)
+    .returning('size')
+    .execute();
+  return rows.reduce((total, { size }) => total + size, 0);
+}
