@@ -12,22 +12,40 @@ it('takes the examples from YAML to one alert in the right channel, and repeats 
   await bed.apply(world.objects);
   const first = await bed.start(world.runArguments);
 
-  await expect.poll(() => world.alertsIn('payments-alerts').map(({ embeds }) => embeds[0].title)).toEqual([expect.stringContaining('checkout.example.com')]);
-  await expect.poll(sink.accepted).toMatchObject([{ event_data: { monitor_cn: 'checkout.example.com', validity_days: 5 } }]);
+  await expect
+    .poll(() => world.alertsIn('payments-alerts').map(({ embeds }) => embeds[0].title))
+    .toEqual([expect.stringContaining('checkout.example.com')]);
+  await expect
+    .poll(sink.accepted)
+    .toMatchObject([{ event_data: { monitor_cn: 'checkout.example.com', validity_days: 5 } }]);
   await expect.poll(async () => (await bed.get('SummarySchedule', 'mornings')).status.buffered).toBe(1);
   expect([world.alertsIn('search-alerts'), world.alertsIn('payments-digest')]).toEqual([[], []]);
 
   const { code, stdout } = await bed.belfry(['status', '-o', 'json']);
-  expect([code, JSON.parse(stdout).map((object: any) => conditionOf(object)?.status)]).toEqual([0, world.objects.slice(1).map(() => 'True')]);
-  expect(await first.metrics()).toMatch(/^controller_runtime_reconcile_total\{controller="autocreaterule",result="requeue_after"\} [1-9]/m);
-  expect(await Promise.all(['healthz', 'readyz'].map(async (path) => (await fetch(`${first.url}/${path}`)).status))).toEqual([200, 200]);
+  expect([code, JSON.parse(stdout).map((object: any) => conditionOf(object)?.status)]).toEqual([
+    0,
+    world.objects.slice(1).map(() => 'True'),
+  ]);
+  expect(await first.metrics()).toMatch(
+    /^controller_runtime_reconcile_total\{controller="autocreaterule",result="requeue_after"\} [1-9]/m,
+  );
+  expect(
+    await Promise.all(['healthz', 'readyz'].map(async (path) => (await fetch(`${first.url}/${path}`)).status)),
+  ).toEqual([200, 200]);
   expect(await first.stop()).toBe(0);
-  expect(first.log().split('\n').map((line) => JSON.parse(line).level)).not.toContain('error');
+  expect(
+    first
+      .log()
+      .split('\n')
+      .map((line) => JSON.parse(line).level),
+  ).not.toContain('error');
   expect(first.log() + stdout).not.toContain(world.discord.token);
 
   world.discord.clearCalls();
   await bed.start([...world.runArguments, '--discord-gateway=false']);
-  await expect.poll(async () => (await bed.get('AutocreateRule', 'teams')).status.reused).toEqual(['payments', 'search']);
+  await expect
+    .poll(async () => (await bed.get('AutocreateRule', 'teams')).status.reused)
+    .toEqual(['payments', 'search']);
   expect(world.discord.writes()).toEqual([]);
   expect((await bed.belfry(['summary', 'now', 'mornings'])).code).toBe(0);
   await expect.poll(() => JSON.stringify(world.alertsIn('payments-digest'))).toContain('checkout.example.com');

@@ -16,15 +16,23 @@ const folder = mkdtempSync(join(tmpdir(), 'belfry-demo-'));
 const state = join(folder, 'state');
 const cleanUps: (() => unknown)[] = [() => rmSync(folder, { recursive: true, force: true })];
 
-const section = (title: string, body: string) => console.log(`\n${paint('bold', title)}\n${body.trimEnd().replace(/^/gm, '  ')}`);
+const section = (title: string, body: string) =>
+  console.log(`\n${paint('bold', title)}\n${body.trimEnd().replace(/^/gm, '  ')}`);
 
 /** Much as Discord would show it. */
 function show({ embeds }: any) {
-  const lines = embeds.flatMap(({ title, description, fields = [], footer }: any) => [title, description, ...fields.map(({ name, value }: any) => `${name}: ${value}`), footer?.text]);
+  const lines = embeds.flatMap(({ title, description, fields = [], footer }: any) => [
+    title,
+    description,
+    ...fields.map(({ name, value }: any) => `${name}: ${value}`),
+    footer?.text,
+  ]);
   return lines
     .filter(Boolean)
     .join('\n')
-    .replace(/<t:(\d+):R>/g, (_: string, seconds: string) => new Intl.RelativeTimeFormat('en').format(Math.trunc((Number(seconds) - Date.now() / 1000) / 86_400), 'day'))
+    .replace(/<t:(\d+):R>/g, (_: string, seconds: string) =>
+      new Intl.RelativeTimeFormat('en').format(Math.trunc((Number(seconds) - Date.now() / 1000) / 86_400), 'day'),
+    )
     .replace(/<t:(\d+)(:\w)?>/g, (_: string, seconds: string) => new Date(Number(seconds) * 1000).toUTCString())
     .replace(/\\(\W)/g, '$1')
     .replace(/^/gm, '┃ ');
@@ -46,14 +54,20 @@ async function openSite(): Promise<{ site: Site; statusTitle: string; status(): 
   cleanUps.push(plane.stop);
   const site = await kubernetesSite(folder, plane);
   cleanUps.push(site.close);
-  return { site, statusTitle: '$ kubectl get belfry', status: () => plane.admin.kubectl(['get', 'belfry', `--namespace=${site.namespace}`]) };
+  return {
+    site,
+    statusTitle: '$ kubectl get belfry',
+    status: () => plane.admin.kubectl(['get', 'belfry', `--namespace=${site.namespace}`]),
+  };
 }
 
 async function demonstrate() {
   const world = await startWorld();
   cleanUps.push(world.close);
   const { site, statusTitle, status } = await openSite();
-  console.log(`Applying examples/${mode.cluster ? ' with kubectl' : ''}, against a stand-in Discord and two local TLS servers.`);
+  console.log(
+    `Applying examples/${mode.cluster ? ' with kubectl' : ''}, against a stand-in Discord and two local TLS servers.`,
+  );
   await site.apply(world.objects);
   const operator = await spawnOperator([...site.runArguments, `--state=${state}`, ...world.runArguments]);
   cleanUps.push(operator.stop);
@@ -65,13 +79,19 @@ async function demonstrate() {
     section('The Discord server', world.discord.guild.tree());
     section('The alert, in #payments-alerts', show(alert));
     await command(['summary', 'now', 'mornings', ...site.commandArguments]);
-    section('The digest, in payments-digest, after `belfry summary now mornings`', show(await until('the digest', () => world.alertsIn('payments-digest')[0])));
+    section(
+      'The digest, in payments-digest, after `belfry summary now mornings`',
+      show(await until('the digest', () => world.alertsIn('payments-digest')[0])),
+    );
   } catch (error) {
     console.error(operator.log());
     throw error;
   }
   if (!mode.stay) return;
-  section(`The dashboard is at ${operator.url}/`, `Edit the manifests in ${join(folder, 'manifests')} to see it follow. Ctrl-C stops everything.`);
+  section(
+    `The dashboard is at ${operator.url}/`,
+    `Edit the manifests in ${join(folder, 'manifests')} to see it follow. Ctrl-C stops everything.`,
+  );
   await operator.exited;
 }
 

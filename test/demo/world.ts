@@ -12,13 +12,17 @@ export async function startWorld({ checkRequests = false } = {}) {
   const discord = await startDiscord({ checkRequests });
   const pki = makePki();
   const servers: { close(): Promise<void> }[] = [];
-  const objects: any[] = [{ apiVersion: 'v1', kind: 'Secret', metadata: { name: 'discord' }, stringData: { token: discord.token } }];
+  const objects: any[] = [
+    { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'discord' }, stringData: { token: discord.token } },
+  ];
 
   for (const { object } of (await Snapshot.read([`${ROOT}examples`])).manifests.values()) {
     const { apiVersion, kind, metadata } = object;
     const spec = object.spec as any;
     if (kind === 'CertMonitor') {
-      const server = await startTlsServer(pki.issue({ names: [spec.commonName], days: DAYS_LEFT[metadata.name], lifetimeDays: 90 }));
+      const server = await startTlsServer(
+        pki.issue({ names: [spec.commonName], days: DAYS_LEFT[metadata.name], lifetimeDays: 90 }),
+      );
       servers.push(server);
       Object.assign(spec, { targets: [server.host], port: server.port, rootCA: pki.root.pem });
     }
@@ -33,7 +37,11 @@ export async function startWorld({ checkRequests = false } = {}) {
     runArguments: [`--discord-api-url=${discord.url}`],
     /** The messages in a channel or thread, less the picker and Discord's own notices. */
     alertsIn: (place: string): any[] =>
-      discord.guild.channel(place) ? discord.guild.messages(place).filter((message: any) => message.embeds.length > 0 && !message.components?.length) : [],
+      discord.guild.channel(place)
+        ? discord.guild
+            .messages(place)
+            .filter((message: any) => message.embeds.length > 0 && !message.components?.length)
+        : [],
     close: () => Promise.all([discord.close(), ...servers.map((server) => server.close())]),
   };
 }

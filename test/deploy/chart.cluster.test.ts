@@ -14,6 +14,7 @@ import { ROOT, spawnOperator } from '../support/process.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { conditionOf } from '../support/testbed.ts';
 import { argoHealth } from './argo-health.ts';
+import { PANEL_QUERIES, RULE_QUERIES } from './queries.ts';
 
 const CHART = `${ROOT}charts/belfry`;
 const NAMESPACE = 'belfry-system';
@@ -38,9 +39,12 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
   });
   afterAll(() => plane.stop());
 
-  const helm = (args: string[], values: object = {}) => plane.admin.run('helm', [...args, 'belfry', CHART, '-n', NAMESPACE, '-f', '-'], { input: JSON.stringify(values) });
-  const render = async (values?: object) => parseAllDocuments((await helm(['template'], values)).stdout).flatMap((document) => document.toJS() ?? []);
-  const getJson = async (...args: string[]) => JSON.parse(await plane.admin.kubectl(['get', ...args, '-n', NAMESPACE, '-o', 'json']));
+  const helm = (args: string[], values: object = {}) =>
+    plane.admin.run('helm', [...args, 'belfry', CHART, '-n', NAMESPACE, '-f', '-'], { input: JSON.stringify(values) });
+  const render = async (values?: object) =>
+    parseAllDocuments((await helm(['template'], values)).stdout).flatMap((document) => document.toJS() ?? []);
+  const getJson = async (...args: string[]) =>
+    JSON.parse(await plane.admin.kubectl(['get', ...args, '-n', NAMESPACE, '-o', 'json']));
   const admitPod = ({ metadata, spec }: any) =>
     plane.admin.run('kubectl', ['create', '--dry-run=server', '-n', NAMESPACE, '-f', '-'], {
       input: JSON.stringify({ apiVersion: 'v1', kind: 'Pod', metadata: { ...metadata, name: 'probe' }, spec }),
@@ -50,7 +54,9 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
   async function runContainer({ spec }: any, extraArguments: string[]) {
     const folder = scratchFolder();
     const [{ args, env }] = spec.containers;
-    const KUBECONFIG = plane.admin.writeKubeconfig(join(folder, 'kubeconfig'), { token: await plane.admin.token(NAMESPACE, spec.serviceAccountName) });
+    const KUBECONFIG = plane.admin.writeKubeconfig(join(folder, 'kubeconfig'), {
+      token: await plane.admin.token(NAMESPACE, spec.serviceAccountName),
+    });
     const variables = Object.fromEntries(env.map(({ name, value }: any) => [name, value]));
     expect(args[0]).toBe('run');
     const operator = await spawnOperator([...args.slice(1), '--listen=127.0.0.1:0', ...extraArguments], {
@@ -75,8 +81,12 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
     const values = { ...EVERYTHING, serviceMonitor: { enabled: true }, prometheusRule: { enabled: true } };
     const objects = await render(values);
     expect(await render(values)).toEqual(objects);
-    expect(objects.find(({ kind }) => kind === 'PrometheusRule').spec).toEqual(parseAllDocuments(readFileSync(`${CHART}/files/rules.yaml`, 'utf8'))[0]!.toJS());
-    expect(objects.find(({ kind }) => kind === 'Deployment').spec.template.spec.containers[0].image).toBe(`belfry:${VERSION}`);
+    expect(objects.find(({ kind }) => kind === 'PrometheusRule').spec).toEqual(
+      parseAllDocuments(readFileSync(`${CHART}/files/rules.yaml`, 'utf8'))[0]!.toJS(),
+    );
+    expect(objects.find(({ kind }) => kind === 'Deployment').spec.template.spec.containers[0].image).toBe(
+      `belfry:${VERSION}`,
+    );
     for (const [path, text] of Object.entries(deployFiles(toolPath(findTools(), 'helm')))) {
       expect(readFileSync(ROOT + path, 'utf8') === text, `${path} is out of date; run \`make generate\``).toBe(true);
     }
@@ -84,7 +94,9 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
 
   it('grants nothing outside the listed namespaces', async () => {
     const objects = await render({ watchNamespaces: ['a', 'b'], rbac: { tokenReview: false, aggregateToView: false } });
-    expect(objects.filter(({ kind }) => /Role$/.test(kind)).map(({ kind, metadata }) => `${kind} in ${metadata.namespace}`)).toEqual(['Role in a', 'Role in b']);
+    expect(
+      objects.filter(({ kind }) => /Role$/.test(kind)).map(({ kind, metadata }) => `${kind} in ${metadata.namespace}`),
+    ).toEqual(['Role in a', 'Role in b']);
   });
 
   it('installs, does the main job with its own arguments and account, and leaves no diff behind', async () => {
@@ -98,16 +110,27 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
     onTestFinished(async () => void (await world.close()));
     world.objects.find(({ kind }) => kind === 'AutocreateRule').spec.deletionPolicy = 'Delete';
     const file = join(scratchFolder(), 'objects.json');
-    writeFileSync(file, JSON.stringify({ apiVersion: 'v1', kind: 'List', items: world.objects.filter(({ kind }) => kind !== 'Secret') }));
+    writeFileSync(
+      file,
+      JSON.stringify({ apiVersion: 'v1', kind: 'List', items: world.objects.filter(({ kind }) => kind !== 'Secret') }),
+    );
     await plane.admin.kubectl(['apply', '-f', '-'], JSON.stringify(world.objects[0]));
     await plane.admin.kubectl(['apply', '-f', file]);
     const operator = await runContainer(template, world.runArguments);
     await expect.poll(() => world.alertsIn('payments-alerts').length).toBe(1);
-    await expect.poll(async () => (await plane.admin.get('AutocreateRule', 'teams', 'default')).metadata.finalizers).toEqual(['belfry.dev/finalizer']);
+    await expect
+      .poll(async () => (await plane.admin.get('AutocreateRule', 'teams', 'default')).metadata.finalizers)
+      .toEqual(['belfry.dev/finalizer']);
+    const served = await operator.metrics();
+    const queried = [...RULE_QUERIES, ...PANEL_QUERIES]
+      .join()
+      .match(/\b(belfry|controller_runtime|workqueue|process)_\w+/g)!;
+    expect(queried.filter((name) => !served.includes(`# TYPE ${name.replace(/_bucket$/, '')} `))).toEqual([]);
     expect(operator.log()).not.toMatch(/forbidden|"level":"error"/i);
     expect(await operator.stop()).toBe(0);
 
-    for (const how of [[], ['--server-side']]) expect(await plane.admin.run('kubectl', ['diff', ...how, '-f', file])).toMatchObject({ code: 0, stdout: '' });
+    for (const how of [[], ['--server-side']])
+      expect(await plane.admin.run('kubectl', ['diff', ...how, '-f', file])).toMatchObject({ code: 0, stdout: '' });
   });
 
   it.skipIf(lacksProgram('lua5.1'))("gives Argo CD every kind's health, from real statuses", async () => {
@@ -119,10 +142,16 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
       ['Healthy', 'DnsMonitor', { domain: 'example.com' }],
       ['Healthy', 'CtMonitor', { domain: 'example.com' }],
       ['Progressing', 'Receiver', { format: 'json', secretRef: { name: 'missing', key: 'token' } }],
-      ['Degraded', 'AlertRule', { module: 'cert', condition: 'validity_days < "soon"', severity: 'low', templateRef: { name: 'missing' } }],
+      [
+        'Degraded',
+        'AlertRule',
+        { module: 'cert', condition: 'validity_days < "soon"', severity: 'low', templateRef: { name: 'missing' } },
+      ],
       ['Suspended', 'SummarySchedule', { suspend: true }],
     ];
-    const created = await Promise.all(cases.map(([, kind, spec]) => plane.admin.put({ kind, metadata: { name: 'case', namespace: 'health' }, spec })));
+    const created = await Promise.all(
+      cases.map(([, kind, spec]) => plane.admin.put({ kind, metadata: { name: 'case', namespace: 'health' }, spec })),
+    );
     expect(await argoHealth(created[0])).toEqual({ status: 'Progressing', message: 'Waiting for the operator' });
 
     const examples = JSON.parse(await plane.admin.kubectl(['get', 'belfry', '-o', 'json'])).items;
@@ -133,18 +162,41 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
 
     const objects = [...(await current()), ...examples];
     const healths = await Promise.all(objects.map(argoHealth));
-    expect(healths.map(({ status }) => status)).toEqual([...cases.map(([health]) => health), ...examples.map(() => 'Healthy')]);
+    expect(healths.map(({ status }) => status)).toEqual([
+      ...cases.map(([health]) => health),
+      ...examples.map(() => 'Healthy'),
+    ]);
     expect(healths.map(({ message }) => message)).toEqual(objects.map((object) => conditionOf(object).message));
     expect(new Set(objects.map(({ kind }) => kind)).size).toBe(KINDS.length);
   });
 
   it('upgrades its CRDs and adds every option, rolls back, and keeps the objects and volume on uninstall', async () => {
     const columns = '/spec/versions/0/additionalPrinterColumns';
-    await plane.admin.kubectl(['patch', 'crd', 'certmonitors.belfry.dev', '--type=json', '--field-manager=helm', '-p', JSON.stringify([{ op: 'remove', path: columns }])]);
+    await plane.admin.kubectl([
+      'patch',
+      'crd',
+      'certmonitors.belfry.dev',
+      '--type=json',
+      '--field-manager=helm',
+      '-p',
+      JSON.stringify([{ op: 'remove', path: columns }]),
+    ]);
     expect(await helm(['upgrade'], EVERYTHING)).toMatchObject({ code: 0, stderr: '' });
-    expect((await getJson('crd', 'certmonitors.belfry.dev')).spec.versions[0].additionalPrinterColumns).not.toHaveLength(0);
-    const names = async () => (await getJson('deployments,ingresses,networkpolicies,pdb,pvc')).items.map(({ kind, metadata }: any) => `${kind}/${metadata.name}`);
-    expect(await names()).toEqual(['Deployment/belfry', 'Deployment/belfry-shard-a', 'Ingress/belfry', 'NetworkPolicy/belfry', 'PodDisruptionBudget/belfry', 'PersistentVolumeClaim/belfry']);
+    expect(
+      (await getJson('crd', 'certmonitors.belfry.dev')).spec.versions[0].additionalPrinterColumns,
+    ).not.toHaveLength(0);
+    const names = async () =>
+      (await getJson('deployments,ingresses,networkpolicies,pdb,pvc')).items.map(
+        ({ kind, metadata }: any) => `${kind}/${metadata.name}`,
+      );
+    expect(await names()).toEqual([
+      'Deployment/belfry',
+      'Deployment/belfry-shard-a',
+      'Ingress/belfry',
+      'NetworkPolicy/belfry',
+      'PodDisruptionBudget/belfry',
+      'PersistentVolumeClaim/belfry',
+    ]);
     expect(await admitPod((await getJson('deployment', 'belfry-shard-a')).spec.template)).toMatchObject({ code: 0 });
 
     await plane.admin.helm(['rollback', 'belfry', '1', '-n', NAMESPACE]);
@@ -154,8 +206,14 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
     expect(await plane.admin.list('CertMonitor', 'default')).toHaveLength(2);
   });
 
-  it.each([[[]], [['--server-side', '--force-conflicts']]])('applies from deploy/ with %j, and then shows no diff', async (how: string[]) => {
-    await plane.admin.kubectl(['apply', ...how, '-k', `${ROOT}deploy`]);
-    expect(await plane.admin.run('kubectl', ['diff', ...how, '-k', `${ROOT}deploy`])).toMatchObject({ code: 0, stdout: '' });
-  });
+  it.each([[[]], [['--server-side', '--force-conflicts']]])(
+    'applies from deploy/ with %j, and then shows no diff',
+    async (how: string[]) => {
+      await plane.admin.kubectl(['apply', ...how, '-k', `${ROOT}deploy`]);
+      expect(await plane.admin.run('kubectl', ['diff', ...how, '-k', `${ROOT}deploy`])).toMatchObject({
+        code: 0,
+        stdout: '',
+      });
+    },
+  );
 });

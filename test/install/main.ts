@@ -51,7 +51,10 @@ async function buildImage(env: Record<string, string>) {
     const paths = words.filter((word) => !word.startsWith('--'));
     const target = inImage(paths.pop()!);
     for (const source of paths.map((path) => join(from, path))) {
-      cpSync(source, statSync(source).isDirectory() ? target : join(target, basename(source)), { recursive: true, verbatimSymlinks: true });
+      cpSync(source, statSync(source).isDirectory() ? target : join(target, basename(source)), {
+        recursive: true,
+        verbatimSymlinks: true,
+      });
     }
   }
   return image;
@@ -75,7 +78,11 @@ try {
   const image = await buildImage(env);
   const state = join(image.root, image.env.BELFRY_STATE!);
   const PATH = join(image.root, 'usr/local/bin') + delimiter + env.PATH;
-  await doesTheJob(`the Dockerfile's steps and entry point on Node ${version}`, image.entrypoint, { ...image.env, PATH, BELFRY_STATE: state });
+  await doesTheJob(`the Dockerfile's steps and entry point on Node ${version}`, image.entrypoint, {
+    ...image.env,
+    PATH,
+    BELFRY_STATE: state,
+  });
   assert.ok(existsSync(join(state, 'belfry.db')));
   await shell('node_modules/.bin/vitest run --project quick --project full test/store', { cwd: checkout, env });
   console.log(`ok  the store suite on Node ${version}`);

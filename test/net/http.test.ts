@@ -26,7 +26,10 @@ async function serve(listener: RequestListener, host = '127.0.0.1') {
   return { server, port, url: `http://${host}:${port}` };
 }
 
-const redirector = () => serve((request, response) => response.writeHead(302, { location: decodeURIComponent(request.url!.slice(1)) || '/' }).end());
+const redirector = () =>
+  serve((request, response) =>
+    response.writeHead(302, { location: decodeURIComponent(request.url!.slice(1)) || '/' }).end(),
+  );
 
 it('refuses a forbidden host by address, by name and after a redirect, without connecting', async () => {
   let connections = 0;
@@ -35,7 +38,9 @@ it('refuses a forbidden host by address, by name and after a redirect, without c
   const { url: bounce } = await redirector();
   for (const url of [inner.url, `http://inner.test:${inner.port}`, `http://0x7f000002:${inner.port}`]) {
     await expect(client().request({ url })).rejects.toMatchObject({ reason: 'AddressRefused' });
-    await expect(client().request({ url: `${bounce}/${encodeURIComponent(url)}` })).rejects.toMatchObject({ reason: 'AddressRefused' });
+    await expect(client().request({ url: `${bounce}/${encodeURIComponent(url)}` })).rejects.toMatchObject({
+      reason: 'AddressRefused',
+    });
   }
   expect(connections).toBe(0);
 });
@@ -43,18 +48,27 @@ it('refuses a forbidden host by address, by name and after a redirect, without c
 it('takes no credential along to another origin, and gives up on a loop', async () => {
   const { url: bounce } = await redirector();
   const { url: echo } = await serve((request, response) => response.end(JSON.stringify(request.headers)));
-  const { body } = await client().request({ url: `${bounce}/${encodeURIComponent(echo)}`, headers: { 'x-api-key': 's3cret', accept: 'text/csv' } });
+  const { body } = await client().request({
+    url: `${bounce}/${encodeURIComponent(echo)}`,
+    headers: { 'x-api-key': 's3cret', accept: 'text/csv' },
+  });
   expect(Object.keys(JSON.parse(String(body))).sort()).toEqual(['accept', 'connection', 'host', 'user-agent']);
   await expect(client().request({ url: bounce })).rejects.toThrow('redirected more than 5 times');
 });
 
 it('bounds a reply in size, unpacked size and time, and names only the host', async () => {
   const { url, port } = await serve((request, response) => {
-    if (request.url === '/bomb') response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(Buffer.alloc(500_000)));
+    if (request.url === '/bomb')
+      response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(Buffer.alloc(500_000)));
     else response.write(Buffer.alloc(request.url === '/large' ? 2000 : 1));
   });
-  for (const path of ['/large', '/bomb']) await expect(client().request({ url: url + path, maxBytes: 1000 })).rejects.toMatchObject({ reason: 'ReplyTooLarge' });
-  await expect(client().request({ url: `${url}/s3cret`, timeoutMs: 50 })).rejects.toThrow(new RegExp(`^cannot reach 127.0.0.1:${port}: timed out after 0.05s$`));
+  for (const path of ['/large', '/bomb'])
+    await expect(client().request({ url: url + path, maxBytes: 1000 })).rejects.toMatchObject({
+      reason: 'ReplyTooLarge',
+    });
+  await expect(client().request({ url: `${url}/s3cret`, timeoutMs: 50 })).rejects.toThrow(
+    new RegExp(`^cannot reach 127.0.0.1:${port}: timed out after 0.05s$`),
+  );
 });
 
 it('goes through HTTPS_PROXY, still guarded, and trusts a private CA only when told to', async () => {
@@ -73,13 +87,17 @@ it('goes through HTTPS_PROXY, still guarded, and trusts a private CA only when t
   const call = { url: `https://open.test:${port}/`, tls: { ca: pki.root.pem } };
   expect((await client({ HTTPS_PROXY: proxy.url }).request(call)).status).toBe(200);
   expect((await client({ HTTPS_PROXY: proxy.url, NO_PROXY: 'open.test' }).request(call)).status).toBe(200);
-  await expect(client({ HTTPS_PROXY: proxy.url }).request({ url: `https://inner.test:${port}/` })).rejects.toMatchObject({ reason: 'AddressRefused' });
+  await expect(
+    client({ HTTPS_PROXY: proxy.url }).request({ url: `https://inner.test:${port}/` }),
+  ).rejects.toMatchObject({ reason: 'AddressRefused' });
   expect(tunnels).toEqual([`open.test:${port}`]);
   await expect(client().request({ url: call.url })).rejects.toThrow('unable to get local issuer certificate');
 });
 
 it('reads Retry-After as seconds or as a date', () => {
   const now = Date.parse('2026-01-01T00:00:00Z');
-  const waits = ['1.5', 'Thu, 01 Jan 2026 00:01:00 GMT', 'soon', undefined].map((value) => retryAfterMs({ 'retry-after': value }, now));
+  const waits = ['1.5', 'Thu, 01 Jan 2026 00:01:00 GMT', 'soon', undefined].map((value) =>
+    retryAfterMs({ 'retry-after': value }, now),
+  );
   expect(waits).toEqual([1500, 60_000, undefined, undefined]);
 });

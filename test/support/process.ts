@@ -74,9 +74,9 @@ export type OperatorProcess = Awaited<ReturnType<typeof spawnOperator>>;
 /** Starts `belfry run` on a free port, and resolves once it is ready. */
 export async function spawnOperator(
   args: string[],
-  { env, cwd, command = BELFRY }: ProcessOptions & { command?: string[] } = {},
+  { env, cwd, program = [process.execPath, ...BELFRY] }: ProcessOptions & { program?: string[] } = {},
 ) {
-  const child = spawn(process.execPath, [...command, 'run', '--listen=127.0.0.1:0', ...args], {
+  const child = spawn(program[0]!, [...program.slice(1), 'run', '--listen=127.0.0.1:0', ...args], {
     cwd,
     env: { ...process.env, ...LOOPBACK_ONLY, ...env },
     stdio: ['ignore', 'ignore', 'pipe'],
