@@ -11,7 +11,6 @@ const data = z.object({
   notes: z.string().describe("The monitor's notes."),
   has_error: z.boolean().describe('The look-up failed. The event is then about no certificate.'),
   error: z.string().describe('Why it failed, or empty.'),
-  has_certificate: z.boolean().describe('The event is a new issuance, not word that look-ups fail or work again.'),
   cert: z
     .object({
       subject: z.string().describe('The distinguished name, such as `CN=example.com`. May be empty.'),
@@ -51,15 +50,11 @@ function listed(all: readonly string[]): string {
   return all.slice(0, MAX_NAMES_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-function describeLookup({ domain, has_error, error, source }: CtData): Notice {
-  const facts = [{ name: 'Source', value: source }];
-  return has_error
-    ? { title: `Cannot look up new certificates for ${domain}`, summary: error, facts }
-    : { title: `New certificates for ${domain} can be looked up again`, facts };
-}
-
 function describe({ data: event }: BelfryEvent<CtData>): Notice {
-  if (!event.has_certificate) return describeLookup(event);
+  if (event.has_error) {
+    const facts = [{ name: 'Source', value: event.source }];
+    return { title: `Cannot look up new certificates for ${event.domain}`, summary: event.error, facts };
+  }
   const { cert, caa } = event;
   const [name = event.domain] = event.matched_names;
   const facts = [
@@ -92,7 +87,6 @@ export const ctModule: EventModule<CtData> = {
       notes: '',
       has_error: false,
       error: '',
-      has_certificate: true,
       cert: {
         subject: 'CN=login.example.com',
         issuer: "CN=R10, O=Let's Encrypt, C=US",
