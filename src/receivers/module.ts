@@ -11,7 +11,7 @@ const ofScanners = (description: string): z.ZodOptional<z.ZodUnknown> =>
 
 /** Open: every other top-level field of the payload is a variable too. */
 const data = z.looseObject({
-  format: z.enum(RECEIVER_FORMATS).describe("The Receiver's format."),
+  format: z.enum([...RECEIVER_FORMATS, 'report']).describe("The Receiver's format, or `report` for the weekly report."),
   receiver: z.string().describe("The Receiver's name."),
   type: z.string().describe('`alert` for Alertmanager, the type that the producer gave, or else `event`.'),
   title: z.string().describe('What happened, in one line.'),
@@ -37,7 +37,7 @@ export type EventData = z.output<typeof data>;
 const SHOWN_ELSEWHERE = new Set(['title', 'summary', 'description', 'message', 'text', 'url', 'type']);
 
 function factsOf({ format, labels, annotations, payload }: EventData): Notice['facts'] {
-  const fields = { alertmanager: annotations, json: payload, cloudevents: payload, poracle: {} }[format];
+  const fields = { alertmanager: annotations, report: annotations, json: payload, cloudevents: payload, poracle: {} }[format];
   return [...Object.entries(labels), ...Object.entries(fields)]
     .filter(([name, value]) => !SHOWN_ELSEWHERE.has(name) && typeof value !== 'object' && value !== '')
     .slice(0, MAX_FACTS)
