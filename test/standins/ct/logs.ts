@@ -121,7 +121,9 @@ export async function startLog(type: 'rfc6962' | 'tiled', { name = type, pageSiz
       temporal_interval: { start_inclusive: '2025-01-01T00:00:00Z', end_exclusive: '2125-01-01T00:00:00Z' },
     },
     add(issued: Issued, form: 'precertificate' | 'certificate' = 'precertificate') {
-      entries.push({ issued, isPrecertificate: form === 'precertificate', loggedAt: Date.now() });
+      // Distinct times keep the leaves distinct when one certificate is used as filler.
+      const loggedAt = Math.max(Date.now(), (entries.at(-1)?.loggedAt ?? 0) + 1);
+      entries.push({ issued, isPrecertificate: form === 'precertificate', loggedAt });
       hashes.push(sha256(uint(0, 1), leaf(hashes.length)));
       return issued;
     },

@@ -1,0 +1,108 @@
+// Tailing: a real operator with 1,000 CtMonitors reads a backlog from stand-in logs, on one core where taskset exists.
+import { execFileSync } from 'node:child_process';
+import { X509Certificate } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { stringify } from 'yaml';
+import { formatTable } from '../src/cli/output.ts';
+import { namesIn } from '../src/monitors/ct/certificate.ts';
+import { FilterIndex } from '../src/monitors/ct/filter.ts';
+import { issue } from '../test/standins/ct/certificates.ts';
+import { startLog, startLogList, type TestLog } from '../test/standins/ct/logs.ts';
+import { findProgram } from '../test/support/prerequisites.ts';
+import { spawnOperator, until, type OperatorProcess } from '../test/support/process.ts';
+import { manifestsOf } from '../test/support/site.ts';
+
+const FILTERS = 1000;
+const ENTRIES_PER_MATCH = 2000;
+const GOAL = 20_000;
+const ENTRIES = Number(parseArgs({ options: { entries: { type: 'string', default: '300000' } } }).values.entries);
+
+const filters = Array.from({ length: FILTERS }, (_, n) => ({ domain: `watched${n}.test`, match: n % 4 ? 'wide' : 'exact' }) as const);
+// About 0.8 kB and three names each, like those in public logs.
+const strangers = Array.from({ length: 2000 }, (_, n) =>
+  issue([`site${n}.test`, `www.site${n}.test`, `*.eu.cdn.site${n}.test`], { padding: 400 }),
+);
+
+async function measure(operator: OperatorProcess) {
+  const text = await operator.metrics();
+  const sum = (name: string) => [...text.matchAll(new RegExp(`^${name}(?:\\{.*\\})? (.+)$`, 'gm'))].reduce((total, [, value]) => total + Number(value), 0);
+  return {
+    seconds: performance.now() / 1000,
+    cpuSeconds: sum('process_cpu_seconds_total'),
+    megabytes: sum('process_resident_memory_bytes') / 2 ** 20,
+    entries: sum('belfry_ct_log_entries_total'),
+    failures: sum('belfry_ct_log_failures_total'),
+    issuances: sum('belfry_ct_issuances'),
+    monitors: sum('belfry_ct_lookup_success'),
+    logs: text.match(/^belfry_ct_log_lag_entries/gm)?.length,
+  };
+}
+
+async function tail(operator: OperatorProcess, log: TestLog) {
+  const before = await measure(operator);
+  for (let n = 0; n < ENTRIES; n++)
+    log.add(n % ENTRIES_PER_MATCH === 0 ? issue([filters[(n / ENTRIES_PER_MATCH) % FILTERS]!.domain]) : strangers[n % strangers.length]!);
+  const expected = before.issuances + Math.ceil(ENTRIES / ENTRIES_PER_MATCH);
+
+  // The clock starts at the first request for entries, once the stand-in has built and signed its tree.
+  let startedAt = 0;
+  log.fault = ({ pathname }) => void (/entries|data/.test(pathname) && (startedAt ||= performance.now() / 1000));
+  const samples = [before];
+  while (samples.at(-1)!.entries < before.entries + ENTRIES) {
+    await new Promise((resolve) => setTimeout(resolve, 500));
+    samples.push(await measure(operator));
+    if (samples.at(-1)!.failures > 0 || samples.length > 150) throw new Error(`tailing failed:\n${operator.log()}`);
+  }
+  await until('every match to reach its monitor', async () => (await measure(operator)).issuances === expected);
+  const after = samples.at(-1)!;
+  const peak = (from: number, to: number) =>
+    Math.max(...samples.slice(from * samples.length, Math.ceil(to * samples.length)).map(({ megabytes }) => megabytes)).toFixed(0);
+  return [
+    [`${log.type}: entries/s`, (ENTRIES / (after.seconds - startedAt)).toFixed(0), `>= ${GOAL}`],
+    [`${log.type}: entries per CPU second`, (ENTRIES / (after.cpuSeconds - before.cpuSeconds)).toFixed(0), `>= ${GOAL}`],
+    [`${log.type}: peak MB in each third`, [0, 1, 2].map((third) => peak(third / 3, (third + 1) / 3)).join(', '), 'flat'],
+  ];
+}
+
+function matchRate(namesOf: (der: Buffer) => string[]) {
+  const index = new FilterIndex(filters);
+  const startedAt = performance.now();
+  let count = 0;
+  for (; performance.now() - startedAt < 2000; count++) index.match(namesOf(strangers[count % strangers.length]!.precertificate));
+  return (count / 2).toFixed(0);
+}
+
+const rows = [
+  ['parse and match alone: entries/s', matchRate(namesIn), ''],
+  ["the same with Node's X509Certificate", matchRate((der) => new X509Certificate(der).subjectAltName!.replaceAll('DNS:', '').split(', ')), 'peer'],
+];
+
+const folder = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
+const logs = [await startLog('tiled'), await startLog('rfc6962', { pageSize: 256 })];
+const list = await startLogList(logs);
+const monitors = filters.map((filter, n) => ({
+  kind: 'CtMonitor',
+  metadata: { name: `m${n}` },
+  spec: { ...filter, source: 'logs', caa: { check: false } },
+}));
+writeFileSync(join(folder, 'monitors.yaml'), manifestsOf(monitors).map((object) => stringify(object)).join('---\n'));
+const operator = await spawnOperator([
+  ...['-f', join(folder, 'monitors.yaml'), '--state', join(folder, 'state')],
+  ...['--ct-tail', '--ct-log-list-url', list.listUrl, '--ct-tail-interval', '500ms'],
+]);
+try {
+  await until('the monitors and logs to start', async () => {
+    const now = await measure(operator);
+    return now.monitors === FILTERS && now.logs === logs.length;
+  }, 60_000);
+  if (findProgram('taskset')) execFileSync('taskset', ['-a', '-p', '-c', `${availableParallelism() - 1}`, `${operator.child.pid}`]);
+  for (const log of logs) rows.push(...(await tail(operator, log)));
+} finally {
+  await operator.stop('SIGKILL');
+  await Promise.all([list, ...logs].map((server) => server.close()));
+  rmSync(folder, { recursive: true });
+}
+console.log(formatTable([[`CT TAILING, ${ENTRIES} ENTRIES, ${FILTERS} FILTERS`, 'MEASURED', 'GOAL'], ...rows]));
