@@ -10,12 +10,12 @@ import { startLog, startLogList } from '../standins/ct/logs.ts';
 import { lacksDnsServers, startDnsServers } from '../support/dns-server.ts';
 import { belfry, ROOT } from '../support/process.ts';
 import { conditionOf, testbed } from '../support/testbed.ts';
-import { startWebhook } from '../receivers/webhook.ts';
+import { webhookSink } from '../support/webhook-sink.ts';
 
 const object = (kind: string, name: string, spec: object) => ({ kind, metadata: { name }, spec });
 
 it.skipIf(lacksDnsServers())('alerts on a CAA violation that Cert Spotter shows, and grades the namespace down', async () => {
-  const [bed, spotter, webhook] = [await testbed(), await startCertSpotter(), await startWebhook()];
+  const [bed, spotter, webhook] = [await testbed(), await startCertSpotter(), await webhookSink()];
   const dns = await startDnsServers({ 'shop.test': '@ CAA 0 issue "letsencrypt.org"', 'down.shop.test': null });
   const served = spotter.add(issue(['www.shop.test'], { organization: 'Zoë, Inc.' }));
   const site = createServer({ key: PRIVATE_KEY, cert: new X509Certificate(served.certificate).toString() });
@@ -35,7 +35,7 @@ it.skipIf(lacksDnsServers())('alerts on a CAA violation that Cert Spotter shows,
   spotter.add(issue(['www.shop.test']));
   spotter.add(issue(['down.shop.test']));
   spotter.add(issue(['login.shop.test'], { organization: 'Unheard Of' }), ['other.test']);
-  const heard = () => webhook.bodies.map(({ rule_name, event_data: data }) => `${rule_name} ${data.matched_names} ${data.caa.status}`).sort();
+  const heard = () => webhook.requests.map(({ json: { rule_name, event_data: data } }) => `${rule_name} ${data.matched_names} ${data.caa.status}`).sort();
   await expect.poll(heard).toEqual([
     'ct-caa-violation login.shop.test unauthorized',
     'ct-new-name down.shop.test unknown',
@@ -54,7 +54,7 @@ it.skipIf(lacksDnsServers())('alerts on a CAA violation that Cert Spotter shows,
 });
 
 it('tails both kinds of log once for all monitors, and tells each issuance once across a crash', async () => {
-  const [bed, webhook] = [await testbed(), await startWebhook()];
+  const [bed, webhook] = [await testbed(), await webhookSink()];
   const logs = [await startLog('rfc6962'), await startLog('tiled'), await startLog('tiled', { name: 'retired' })] as const;
   const [classic, tiled, retired] = logs;
   retired.listed.state = { retired: {} };
@@ -74,7 +74,7 @@ it('tails both kinds of log once for all monitors, and tells each issuance once 
 
   // A delivery that the crash interrupts is repeated, under the same id.
   const heard = () =>
-    [...new Map(webhook.bodies.map((body) => [body.alert_id, body.event_data])).values()]
+    [...new Map(webhook.requests.map(({ json }) => [json.alert_id, json.event_data])).values()]
       .map(({ domain, matched_names, error }) => `${domain} ${error || matched_names}`)
       .sort();
   const issued = tiled.add(classic.add(issue(['pay.shop.test'])));
