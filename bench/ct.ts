@@ -20,7 +20,10 @@ const ENTRIES_PER_MATCH = 2000;
 const GOAL = 20_000;
 const ENTRIES = Number(parseArgs({ options: { entries: { type: 'string', default: '300000' } } }).values.entries);
 
-const filters = Array.from({ length: FILTERS }, (_, n) => ({ domain: `watched${n}.test`, match: n % 4 ? 'wide' : 'exact' }) as const);
+const filters = Array.from(
+  { length: FILTERS },
+  (_, n) => ({ domain: `watched${n}.test`, match: n % 4 ? 'wide' : 'exact' }) as const,
+);
 // About 0.8 kB and three names each, like those in public logs.
 const strangers = Array.from({ length: 2000 }, (_, n) =>
   issue([`site${n}.test`, `www.site${n}.test`, `*.eu.cdn.site${n}.test`], { padding: 400 }),
@@ -28,7 +31,11 @@ const strangers = Array.from({ length: 2000 }, (_, n) =>
 
 async function measure(operator: OperatorProcess) {
   const text = await operator.metrics();
-  const sum = (name: string) => [...text.matchAll(new RegExp(`^${name}(?:\\{.*\\})? (.+)$`, 'gm'))].reduce((total, [, value]) => total + Number(value), 0);
+  const sum = (name: string) =>
+    [...text.matchAll(new RegExp(`^${name}(?:\\{.*\\})? (.+)$`, 'gm'))].reduce(
+      (total, [, value]) => total + Number(value),
+      0,
+    );
   return {
     seconds: performance.now() / 1000,
     cpuSeconds: sum('process_cpu_seconds_total'),
@@ -44,7 +51,11 @@ async function measure(operator: OperatorProcess) {
 async function tail(operator: OperatorProcess, log: TestLog) {
   const before = await measure(operator);
   for (let n = 0; n < ENTRIES; n++)
-    log.add(n % ENTRIES_PER_MATCH === 0 ? issue([filters[(n / ENTRIES_PER_MATCH) % FILTERS]!.domain]) : strangers[n % strangers.length]!);
+    log.add(
+      n % ENTRIES_PER_MATCH === 0
+        ? issue([filters[(n / ENTRIES_PER_MATCH) % FILTERS]!.domain])
+        : strangers[n % strangers.length]!,
+    );
   const expected = before.issuances + Math.ceil(ENTRIES / ENTRIES_PER_MATCH);
 
   // The clock starts at the first request for entries, once the stand-in has built and signed its tree.
@@ -59,11 +70,21 @@ async function tail(operator: OperatorProcess, log: TestLog) {
   await until('every match to reach its monitor', async () => (await measure(operator)).issuances === expected);
   const after = samples.at(-1)!;
   const peak = (from: number, to: number) =>
-    Math.max(...samples.slice(from * samples.length, Math.ceil(to * samples.length)).map(({ megabytes }) => megabytes)).toFixed(0);
+    Math.max(
+      ...samples.slice(from * samples.length, Math.ceil(to * samples.length)).map(({ megabytes }) => megabytes),
+    ).toFixed(0);
   return [
     [`${log.type}: entries/s`, (ENTRIES / (after.seconds - startedAt)).toFixed(0), `>= ${GOAL}`],
-    [`${log.type}: entries per CPU second`, (ENTRIES / (after.cpuSeconds - before.cpuSeconds)).toFixed(0), `>= ${GOAL}`],
-    [`${log.type}: peak MB in each third`, [0, 1, 2].map((third) => peak(third / 3, (third + 1) / 3)).join(', '), 'flat'],
+    [
+      `${log.type}: entries per CPU second`,
+      (ENTRIES / (after.cpuSeconds - before.cpuSeconds)).toFixed(0),
+      `>= ${GOAL}`,
+    ],
+    [
+      `${log.type}: peak MB in each third`,
+      [0, 1, 2].map((third) => peak(third / 3, (third + 1) / 3)).join(', '),
+      'flat',
+    ],
   ];
 }
 
@@ -71,13 +92,18 @@ function matchRate(namesOf: (der: Buffer) => string[]) {
   const index = new FilterIndex(filters);
   const startedAt = performance.now();
   let count = 0;
-  for (; performance.now() - startedAt < 2000; count++) index.match(namesOf(strangers[count % strangers.length]!.precertificate));
+  for (; performance.now() - startedAt < 2000; count++)
+    index.match(namesOf(strangers[count % strangers.length]!.precertificate));
   return (count / 2).toFixed(0);
 }
 
 const rows = [
   ['parse and match alone: entries/s', matchRate(namesIn), ''],
-  ["the same with Node's X509Certificate", matchRate((der) => new X509Certificate(der).subjectAltName!.replaceAll('DNS:', '').split(', ')), 'peer'],
+  [
+    "the same with Node's X509Certificate",
+    matchRate((der) => new X509Certificate(der).subjectAltName!.replaceAll('DNS:', '').split(', ')),
+    'peer',
+  ],
 ];
 
 const folder = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
@@ -88,17 +114,27 @@ const monitors = filters.map((filter, n) => ({
   metadata: { name: `m${n}` },
   spec: { ...filter, source: 'logs', caa: { check: false } },
 }));
-writeFileSync(join(folder, 'monitors.yaml'), manifestsOf(monitors).map((object) => stringify(object)).join('---\n'));
+writeFileSync(
+  join(folder, 'monitors.yaml'),
+  manifestsOf(monitors)
+    .map((object) => stringify(object))
+    .join('---\n'),
+);
 const operator = await spawnOperator([
   ...['-f', join(folder, 'monitors.yaml'), '--state', join(folder, 'state')],
   ...['--ct-tail', '--ct-log-list-url', list.listUrl, '--ct-tail-interval', '500ms'],
 ]);
 try {
-  await until('the monitors and logs to start', async () => {
-    const now = await measure(operator);
-    return now.monitors === FILTERS && now.logs === logs.length;
-  }, 60_000);
-  if (findProgram('taskset')) execFileSync('taskset', ['-a', '-p', '-c', `${availableParallelism() - 1}`, `${operator.child.pid}`]);
+  await until(
+    'the monitors and logs to start',
+    async () => {
+      const now = await measure(operator);
+      return now.monitors === FILTERS && now.logs === logs.length;
+    },
+    60_000,
+  );
+  if (findProgram('taskset'))
+    execFileSync('taskset', ['-a', '-p', '-c', `${availableParallelism() - 1}`, `${operator.child.pid}`]);
   for (const log of logs) rows.push(...(await tail(operator, log)));
 } finally {
   await operator.stop('SIGKILL');

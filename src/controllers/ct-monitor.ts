@@ -51,7 +51,9 @@ interface Memory {
 const GAUGES = {
   belfry_ct_lookup_success: { help: 'Whether new issuances could be looked up at the last look.' },
   belfry_ct_issuances: { help: 'Unexpired issuances known for the domain.' },
-  belfry_ct_unauthorized_issuances: { help: 'Unexpired issuances that CAA records did not allow when they were found.' },
+  belfry_ct_unauthorized_issuances: {
+    help: 'Unexpired issuances that CAA records did not allow when they were found.',
+  },
   belfry_ct_last_look_timestamp_seconds: { help: 'When the monitor last looked.' },
 };
 
@@ -65,7 +67,12 @@ function verdictsOf({ unexpired }: Review, failure: Failure | undefined): Verdic
       ? { type: 'Reachable', status: 'False', reason: failure.reason, message: failure.message }
       : { type: 'Reachable', status: 'True', reason: 'LookupSucceeded', message: 'New issuances can be looked up' },
     newest === undefined
-      ? { type: 'Authorized', status: 'True', reason: 'NoViolation', message: 'No issuance is known to have broken CAA' }
+      ? {
+          type: 'Authorized',
+          status: 'True',
+          reason: 'NoViolation',
+          message: 'No issuance is known to have broken CAA',
+        }
       : {
           type: 'Authorized',
           status: 'False',
@@ -104,16 +111,26 @@ function unwatched({ propose }: CtMonitorSpec, seen: CtMonitorStatus['proposed']
   };
 }
 
-async function inputsOf(services: CtServices, { metadata, spec }: CtMonitorResource, references: References): Promise<Inputs> {
+async function inputsOf(
+  services: CtServices,
+  { metadata, spec }: CtMonitorResource,
+  references: References,
+): Promise<Inputs> {
   const { db } = services.store;
   const problems = await problemsOf(spec);
   if (spec.source === 'logs' && !services.isTailing)
-    problems.push({ path: ['spec', 'source'], message: 'logs needs the operator to run with --ct-tail; use certspotter' });
+    problems.push({
+      path: ['spec', 'source'],
+      message: 'logs needs the operator to run with --ct-tail; use certspotter',
+    });
   if (problems.length > 0) throw new InvalidSpecError(problems);
   const filter = { domain: asciiName(spec.domain) ?? spec.domain, match: spec.match };
   if (spec.source === 'certspotter')
     return { filter, token: spec.tokenRef && (await references.secret(spec.tokenRef, 'spec.tokenRef')) };
-  return { filter, tail: { version: await issuancesVersion(db, metadata), problem: (await readTailHealth(db)).problem } };
+  return {
+    filter,
+    tail: { version: await issuancesVersion(db, metadata), problem: (await readTailHealth(db)).problem },
+  };
 }
 
 async function pollIfDue(
@@ -184,7 +201,10 @@ export function ctMonitorController(services: CtServices): Controller<CtMonitorS
       const proposed = unwatched(resource.spec, outcome.status.proposed, context.references);
       return { ...outcome, status: { ...outcome.status, proposed } };
     },
-    remembered: async () => [...((await monitor.remembered?.()) ?? []), ...(await monitorsWithIssuances(store.db, 'any'))],
+    remembered: async () => [
+      ...((await monitor.remembered?.()) ?? []),
+      ...(await monitorsWithIssuances(store.db)),
+    ],
     async forget(key) {
       await store.transaction((transaction) => deleteIssuances(transaction, key));
       await monitor.forget?.(key);

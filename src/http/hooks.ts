@@ -1,4 +1,5 @@
 // POST /hooks/<namespace>/<name>. Every replica serves it, from its own catalog.
+import { finished } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import ipaddr from 'ipaddr.js';
 import { Counter, type Registry } from 'prom-client';
@@ -60,6 +61,10 @@ function clientOf({ ip }: FastifyRequest): string {
   return address instanceof ipaddr.IPv6 ? address.parts.slice(0, 4).join(':') : address.toString();
 }
 
+function mostBytesOf({ headers }: FastifyRequest): number {
+  return Math.min(Number(headers['content-length'] ?? MAX_BODY_BYTES), MAX_BODY_BYTES);
+}
+
 function refuse(thrown: unknown, reply: FastifyReply): FastifyReply {
   const error = codeOf(thrown) === 'FST_ERR_CTP_BODY_TOO_LARGE' ? bodyTooLarge() : thrown;
   if (!(error instanceof BelfryError)) throw error;
@@ -98,7 +103,7 @@ class Hooks {
   }
 
   /** Runs on the headers alone, so that a stranger's body is never held in memory without a signature to check. */
-  async admit(request: HookRequest): Promise<void> {
+  async admit(request: HookRequest, reply: FastifyReply): Promise<void> {
     const { catalog, operatorNamespace } = this.#services;
     const key = request.params;
     const object = catalog.get(Receiver, key);
@@ -118,6 +123,7 @@ class Hooks {
 
     const isProven = hasToken(request.headers, secret);
     if (isProven || !signatureIn(request.headers)) this.#logIn({ receiver, caller }, isProven);
+    else finished(reply.raw, this.#limits.holdUnproven(caller, mostBytesOf(request)));
     this.#visits.set(request, { receiver, caller, signingSecret: isProven ? undefined : secret });
   }
 
@@ -179,7 +185,7 @@ export async function serveHooks(server: FastifyInstance, services: HookServices
     for (const suffix of ['', '/', '/api/v2/alerts']) {
       scope.post<{ Params: ObjectKey; Body: Buffer | undefined }>(`/hooks/:namespace/:name${suffix}`, {
         bodyLimit: MAX_BODY_BYTES,
-        onRequest: (request) => hooks.admit(request),
+        onRequest: (request, reply) => hooks.admit(request, reply),
         handler: (request) => hooks.receive(request),
         onResponse(request, reply, done) {
           hooks.count(request.params, reply.statusCode);

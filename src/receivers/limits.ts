@@ -3,6 +3,7 @@ import type { Clock } from '../base/clock.ts';
 import { TransientError } from '../base/errors.ts';
 
 export const MAX_FAILED_LOGINS_PER_MINUTE = 30;
+export const MAX_UNPROVEN_BYTES = 32 * 2 ** 20;
 const MAX_KEYS = 50_000;
 const MINUTE_MS = 60_000;
 const KNOWN_CLIENT_MS = 7 * 24 * 60 * MINUTE_MS;
@@ -61,6 +62,7 @@ export class HookLimits {
   readonly #known: Tally;
   readonly #requests: Tally;
   readonly #events: Tally;
+  readonly #unprovenBytes = new Map<string, number>();
 
   constructor(clock: Clock, rates: Rates) {
     this.#rates = rates;
@@ -75,7 +77,21 @@ export class HookLimits {
    * still heard, since behind a proxy or NAT it may share its address with the guesser.
    */
   beforeLogin(caller: Caller): void {
-    if (this.#known.fullForMs(pairOf(caller), 1) === 0) this.#refuseGuesser(caller);
+    if (!this.#isKnown(caller)) this.#refuseGuesser(caller);
+  }
+
+  /** A signature can be checked only once the body is in memory, so a stranger may fill little of it. Returns the release. */
+  holdUnproven(caller: Caller, bytes: number): () => void {
+    const pair = pairOf(caller);
+    const change = (by: number): void => {
+      const held = (this.#unprovenBytes.get(pair) ?? 0) + by;
+      if (held === 0) this.#unprovenBytes.delete(pair);
+      else this.#unprovenBytes.set(pair, held);
+    };
+    if (!this.#isKnown(caller) && (this.#unprovenBytes.get(pair) ?? 0) + bytes > MAX_UNPROVEN_BYTES)
+      refuseWhile(1000, 'large requests at once');
+    change(bytes);
+    return () => change(-bytes);
   }
 
   loginFailed(caller: Caller): void {
@@ -100,6 +116,10 @@ export class HookLimits {
 
   received({ receiver }: Caller, items: number): void {
     this.#events.add(receiver, items);
+  }
+
+  #isKnown(caller: Caller): boolean {
+    return this.#known.fullForMs(pairOf(caller), 1) > 0;
   }
 
   #refuseGuesser(caller: Caller): void {

@@ -37,7 +37,9 @@ export type EventData = z.output<typeof data>;
 const SHOWN_ELSEWHERE = new Set(['title', 'summary', 'description', 'message', 'text', 'url', 'type']);
 
 function factsOf({ format, labels, annotations, payload }: EventData): Notice['facts'] {
-  const fields = { alertmanager: annotations, report: annotations, json: payload, cloudevents: payload, poracle: {} }[format];
+  const fields = { alertmanager: annotations, report: annotations, json: payload, cloudevents: payload, poracle: {} }[
+    format
+  ];
   return [...Object.entries(labels), ...Object.entries(fields)]
     .filter(([name, value]) => !SHOWN_ELSEWHERE.has(name) && typeof value !== 'object' && value !== '')
     .slice(0, MAX_FACTS)

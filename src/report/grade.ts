@@ -82,16 +82,29 @@ export function gradeOf(score: number): Grade {
   return BANDS.find(([least]) => score >= least)?.[1] ?? 'F';
 }
 
-function categoryOf(heading: { name: string; weight: number }, monitors: number, all: Category['deductions']): Category {
+function categoryOf(
+  heading: { name: string; weight: number },
+  monitors: number,
+  all: Category['deductions'],
+): Category {
   const deductions = all.filter(({ points }) => points > 0).sort((a, b) => b.points - a.points);
-  const score = Math.max(0, deductions.reduce((left, { points }) => left - points, FULL_SCORE));
+  const score = Math.max(
+    0,
+    deductions.reduce((left, { points }) => left - points, FULL_SCORE),
+  );
   return { name: heading.name, weight: heading.weight, score, grade: gradeOf(score), monitors, deductions };
 }
 
 /** A rule costs its points once, however often it fired. */
-function deductionFor({ rule, severity, scoreImpact, count }: FiredRule, namespace: string): Category['deductions'][number] {
+function deductionFor(
+  { rule, severity, scoreImpact, count }: FiredRule,
+  namespace: string,
+): Category['deductions'][number] {
   const name = rule.namespace === namespace ? rule.name : keyOf(rule);
-  return { points: scoreImpact ?? DEFAULT_IMPACT[severity], reason: `${name} (${severity}) fired ${plural(count, 'time')}` };
+  return {
+    points: scoreImpact ?? DEFAULT_IMPACT[severity],
+    reason: `${name} (${severity}) fired ${plural(count, 'time')}`,
+  };
 }
 
 /** Each kind of monitor holds an equal part of the coverage, and loses the share of it that has no fresh data. */
@@ -106,7 +119,10 @@ function coverageGap(kind: string, monitors: readonly MonitorState[], now: numbe
 }
 
 function findingsOf({ kind, name, lookedAt, problems }: MonitorState, now: number): OpenFinding[] {
-  const stale = { reason: 'Stale', message: `Last looked ${formatAge(now - lookedAt)} ago; is it suspended or stalled?` };
+  const stale = {
+    reason: 'Stale',
+    message: `Last looked ${formatAge(now - lookedAt)} ago; is it suspended or stalled?`,
+  };
   return (now - lookedAt > STALE_AFTER_MS ? [stale, ...problems] : problems).map(({ reason, message }) => ({
     kind,
     name,
@@ -126,7 +142,11 @@ export function gradeNamespace({ namespace, from, to, monitors, fired }: Evidenc
         worstFirst.filter(({ module }) => module === category.module).map((rule) => deductionFor(rule, namespace)),
       ),
     ),
-    categoryOf(COVERAGE, monitors.length, MONITOR_CATEGORIES.map(({ kind }) => coverageGap(kind, ofKind(kind), to))),
+    categoryOf(
+      COVERAGE,
+      monitors.length,
+      MONITOR_CATEGORIES.map(({ kind }) => coverageGap(kind, ofKind(kind), to)),
+    ),
   ];
   const score = Math.round(categories.reduce((sum, category) => sum + category.score * category.weight, 0) / 100);
   return {

@@ -16,7 +16,13 @@ export async function readReport(db: Database, namespace: string, now: number, p
   for (const { kind } of MONITOR_CATEGORIES) {
     for await (const { name, lookedAt, states, result } of allLooks<Judged>(db, kind, namespace)) {
       const isFailing = states.length > 0 && states.every(({ data }) => data.has_error === true);
-      monitors.push({ kind, name, lookedAt, isFailing, problems: result.verdicts.filter(({ status }) => status === 'False') });
+      monitors.push({
+        kind,
+        name,
+        lookedAt,
+        isFailing,
+        problems: result.verdicts.filter(({ status }) => status === 'False'),
+      });
     }
   }
   const from = now - periodMs;

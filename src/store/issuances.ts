@@ -112,12 +112,17 @@ export function issuancesVersion(db: Database, monitor: ObjectKey): Promise<obje
     .executeTakeFirstOrThrow();
 }
 
-export function monitorsWithIssuances(db: Database, which: 'waiting' | 'any'): Promise<ObjectKey[]> {
+export function monitorsWithIssuances(db: Database): Promise<ObjectKey[]> {
+  return db.selectFrom('ct_issuances').select(['namespace', 'name']).distinct().execute();
+}
+
+export function waitingIssuances(db: Database): Promise<(ObjectKey & { count: number; newest: number })[]> {
   return db
     .selectFrom('ct_issuances')
     .select(['namespace', 'name'])
-    .distinct()
-    .$if(which === 'waiting', (query) => query.where('look', 'is', null))
+    .select((select) => [select.fn.countAll<number>().as('count'), select.fn.max('id').as('newest')])
+    .where('look', 'is', null)
+    .groupBy(['namespace', 'name'])
     .execute();
 }
 

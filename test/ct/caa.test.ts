@@ -39,7 +39,10 @@ it.each([
 });
 
 it('is unknown for a CA without a known domain, unless the records settle it for every CA', async () => {
-  expect(await verdict('example.com', [THEIRS], [])).toEqual({ status: 'unknown', reason: expect.stringContaining('spec.caa.issuers') });
+  expect(await verdict('example.com', [THEIRS], [])).toEqual({
+    status: 'unknown',
+    reason: expect.stringContaining('spec.caa.issuers'),
+  });
   expect((await verdict('example.com', ['example.com 0 issue ;'], [])).status).toBe('unauthorized');
   expect((await verdict('example.com', [], [])).status).toBe('authorized');
 });
@@ -48,6 +51,8 @@ it("takes a CA's domains from the monitor, then from Cert Spotter, then from the
   const issuer = 'CN=Go Daddy G2, O=GoDaddy.com, Inc., C=US';
   expect(caaDomainsOf(issuer)).toContain('godaddy.com');
   expect(caaDomainsOf(issuer, ['Told.test'])).toEqual(['told.test']);
-  expect(caaDomainsOf(issuer, ['told.test'], [{ organization: 'godaddy.com, inc.', domains: ['own.test'] }])).toEqual(['own.test']);
+  expect(caaDomainsOf(issuer, ['told.test'], [{ organization: 'godaddy.com, inc.', domains: ['own.test'] }])).toEqual([
+    'own.test',
+  ]);
   expect(caaDomainsOf("CN=Let's Encrypt, O=Nobody")).toEqual([]);
 });

@@ -33,16 +33,18 @@ async function setUp(type: 'rfc6962' | 'tiled', options?: LogOptions) {
     counted.entries += entries;
     counted.unreadable += unreadable;
   };
-  /** Each call is a new process, with only the database to go on. */
-  async function catchUp() {
+  async function follower() {
     const [listed] = await loadLogList(services, list.listUrl);
     const reader = (type === 'tiled' ? tiledReader : rfc6962Reader)(listed!, services, new AbortController().signal);
-    await new LogFollower(listed!, reader, { ...services, onProgress }, (await readCursors(store.db)).get(listed!.id)).catchUp();
+    return new LogFollower(listed!, reader, { ...services, onProgress }, (await readCursors(store.db)).get(listed!.id));
   }
+  /** Each call is a new process, with only the database to go on. */
+  const catchUp = async () => (await follower()).catchUp();
   return {
-    ...{ log, list, clock, services, counted, catchUp },
+    ...{ log, list, clock, services, counted, catchUp, follower },
     grow: (count: number) => Array.from({ length: count }, () => log.add(stranger)),
-    found: async () => (await listIssuances(store.db, { ...monitor, scope: 'wide:example.com' })).flatMap(({ names }) => names),
+    found: async () =>
+      (await listIssuances(store.db, { ...monitor, scope: 'wide:example.com' })).flatMap(({ names }) => names),
     position: async () => [...(await readCursors(store.db)).values()][0]?.read.size,
   };
 }
@@ -89,7 +91,8 @@ describe.each(['rfc6962', 'tiled'] as const)('following a log of type %s', (type
     grow(300);
     log.add(issue(['late.example.com']));
     grow(600);
-    log.fault = (url) => (/start=256|data\/001/.test(url.href) ? { status: 429, headers: { 'retry-after': '7' } } : undefined);
+    log.fault = (url) =>
+      /start=256|data\/001/.test(url.href) ? { status: 429, headers: { 'retry-after': '7' } } : undefined;
     await expect(catchUp()).rejects.toMatchObject({ reason: 'RateLimited', retryAfterMs: 7000 });
     expect(await position()).toBe(256);
     log.fault = undefined;
@@ -123,6 +126,17 @@ it('reads the full tile when the partial one has gone', async () => {
   expect([await position(), await found()]).toEqual([1, ['a.example.com']]);
 });
 
+it('stops downloading a range that never adds up', async () => {
+  const { log, grow, follower, counted, position } = await setUp('tiled');
+  const following = await follower();
+  await following.catchUp();
+  grow(2);
+  log.swap(0, issue(['example.net']));
+  for (let tries = 0; tries < 3; tries++) await expect(following.catchUp()).rejects.toThrow('do not add up');
+  await following.catchUp();
+  expect([await position(), counted.entries]).toEqual([2, 6]);
+});
+
 it('starts again at the head after more than a week away', async () => {
   const { grow, catchUp, clock, counted, position } = await setUp('tiled');
   await catchUp();
@@ -140,7 +154,11 @@ const endless: Fault = (_url, response) => {
 
 it.each<[string, Fault, string]>([
   ['endless', endless, 'ReplyTooLarge'],
-  ['a gzip bomb', () => ({ headers: { 'content-encoding': 'gzip' }, body: gzipSync(Buffer.alloc(9 * 2 ** 20)) }), 'ReplyTooLarge'],
+  [
+    'a gzip bomb',
+    () => ({ headers: { 'content-encoding': 'gzip' }, body: gzipSync(Buffer.alloc(9 * 2 ** 20)) }),
+    'ReplyTooLarge',
+  ],
   ['deeply nested', () => ({ body: `{"entries":${'['.repeat(100_000)}${']'.repeat(100_000)}}` }), 'BadReply'],
   ['empty', () => ({ body: { entries: [] } }), 'BadReply'],
   ['a web page', () => ({ body: '<html>' }), 'BadReply'],
@@ -170,8 +188,11 @@ describe('the log list', () => {
     const { list, services } = await setUp('tiled');
     list.fault = () => ({ body: readFileSync(sample('ct/log_list-v3.json')) });
     const logs = await loadLogList(services, list.listUrl);
-    const liveAt = (day: string, type: string) => logs.filter((log) => log.type === type && isLive(log, Date.parse(day))).length;
-    expect([liveAt('2025-01-01', 'rfc6962'), liveAt('2025-01-01', 'tiled'), liveAt('2035-01-01', 'tiled')]).toEqual([36, 26, 0]);
+    const liveAt = (day: string, type: string) =>
+      logs.filter((log) => log.type === type && isLive(log, Date.parse(day))).length;
+    expect([liveAt('2025-01-01', 'rfc6962'), liveAt('2025-01-01', 'tiled'), liveAt('2035-01-01', 'tiled')]).toEqual([
+      36, 26, 0,
+    ]);
     expect(logs[0]?.id).toBe('EvFONL1TckyEBhnDjz96E/jntWKHiJxtMAWE6+WGJjo=');
   });
 });

@@ -9,7 +9,7 @@ import { MAX_ISSUANCES_PER_LOOK } from '../../src/monitors/ct/review.ts';
 import { DnsClient } from '../../src/net/dns.ts';
 import { HttpClient } from '../../src/net/http.ts';
 import { References } from '../../src/runtime/references.ts';
-import { addIssuances, MAX_WAITING_ISSUANCES, monitorsWithIssuances } from '../../src/store/issuances.ts';
+import { addIssuances, MAX_WAITING_ISSUANCES, monitorsWithIssuances, waitingIssuances } from '../../src/store/issuances.ts';
 import { writeLook } from '../../src/store/monitors.ts';
 import { issue } from '../standins/ct/certificates.ts';
 import { startCertSpotter } from '../standins/ct/certspotter.ts';
@@ -20,13 +20,28 @@ const HOUR_MS = 3_600_000;
 const metadata = { namespace: 'team', name: 'ours', uid: '1', resourceVersion: '1' };
 
 async function setUp(options?: { pageSize: number }) {
-  const [store, clock, spotter] = [await scratchStore(), new FakeClock(new Date().toISOString()), await startCertSpotter(options)];
+  const [store, clock, spotter] = [
+    await scratchStore(),
+    new FakeClock(new Date().toISOString()),
+    await startCertSpotter(options),
+  ];
   const http = new HttpClient(loopbackGuard(), clock, {});
   onTestFinished(async () => void (await Promise.all([http.close(), spotter.close()])));
   const published: BelfryEvent<CtData>[] = [];
-  const events = { publish: async (batch: readonly BelfryEvent[]) => void published.push(...(batch as typeof published)) };
+  const events = {
+    publish: async (batch: readonly BelfryEvent[]) => void published.push(...(batch as typeof published)),
+  };
   const dns = new DnsClient(loopbackGuard(), clock, ['127.0.0.1:9']);
-  const services = { store, clock, http, dns, events, registry: new Registry(), certSpotterUrl: spotter.url, isTailing: false };
+  const services = {
+    store,
+    clock,
+    http,
+    dns,
+    events,
+    registry: new Registry(),
+    certSpotterUrl: spotter.url,
+    isTailing: false,
+  };
   const controller = ctMonitorController(services);
   const neighbours: { kind: string; spec: object }[] = [];
   const source = {
@@ -37,7 +52,10 @@ async function setUp(options?: { pageSize: number }) {
   async function look(spec: object = {}) {
     const object = { ...CtMonitor, metadata, spec: { domain: 'Example.COM.', caa: { check: false }, ...spec } };
     const context = { log: silentLog, signal: new AbortController().signal, requested: true, emit() {} };
-    const outcome = await controller.reconcile(parseResource(CtMonitor, object), { ...context, references: new References(source, 'team') });
+    const outcome = await controller.reconcile(parseResource(CtMonitor, object), {
+      ...context,
+      references: new References(source, 'team'),
+    });
     for (const { data } of published) ctModule.data.parse(data);
     return { ...outcome, events: published.splice(0) };
   }
@@ -145,19 +163,28 @@ it('loses nothing when publishing fails, and works off a flood in parts', async 
 it('bounds what waits for one monitor, at no cost to another', async () => {
   const store = await scratchStore();
   const times = { foundAt: 0, notBefore: 0, notAfter: 0 };
-  const of = (name: string, key: number) => ({ owner: { namespace: 'a', name, scope: '' }, key: `${key}`, names: [], detail: {}, ...times });
+  const of = (name: string, key: number) => ({
+    owner: { namespace: 'a', name, scope: '' },
+    key: `${key}`,
+    names: [],
+    detail: {},
+    ...times,
+  });
   const flood = Array.from({ length: MAX_WAITING_ISSUANCES + 3 }, (_, key) => of('busy', key));
   expect(await store.transaction((db) => addIssuances(db, [...flood, of('quiet', 1)]))).toBe(3);
-  expect(await monitorsWithIssuances(store.db, 'waiting')).toHaveLength(2);
+  expect((await waitingIssuances(store.db)).map(({ count }) => count)).toEqual([MAX_WAITING_ISSUANCES, 1]);
 });
 
 it('starts a new baseline for a new filter, and forgets everything with the monitor', async () => {
   const { spotter, look, controller, store } = await setUp();
   for (const name of ['www.example.com', '*.example.com', 'a.www.example.com']) spotter.add(issue([name]));
   await look({ domain: 'example.org' });
-  expect(await look({ domain: 'www.example.com', match: 'exact' })).toMatchObject({ events: [], status: { issuances: 2 } });
+  expect(await look({ domain: 'www.example.com', match: 'exact' })).toMatchObject({
+    events: [],
+    status: { issuances: 2 },
+  });
   await controller.forget?.(metadata);
-  expect(await monitorsWithIssuances(store.db, 'any')).toEqual([]);
+  expect(await monitorsWithIssuances(store.db)).toEqual([]);
 });
 
 it("knows a certificate as deployed only from its own namespace's scans", async () => {
@@ -166,7 +193,11 @@ it("knows a certificate as deployed only from its own namespace's scans", async 
   for (const namespace of ['team', 'other']) {
     const { serial } = spotter.add(issue([`${namespace}.example.com`]));
     const states: any = [{ data: { certificate: { serial, issuer: "CN=Test CA, O=Let's Encrypt, C=US" } } }];
-    await writeLook(store.db, { kind: 'CertMonitor', namespace, name: 'site' }, { lookedAt: 0, inputs: '', result: {}, states });
+    await writeLook(
+      store.db,
+      { kind: 'CertMonitor', namespace, name: 'site' },
+      { lookedAt: 0, inputs: '', result: {}, states },
+    );
   }
   expect((await look()).events.map(({ data }) => data.deployed_by)).toEqual([['site'], []]);
 });
@@ -191,5 +222,8 @@ it.each([
   [{ caa: { resolvers: ['a b'] } }, 'spec.caa.resolvers[0]: write a DNS server like'],
   [{ source: 'logs' }, 'spec.source: logs needs the operator to run with --ct-tail'],
 ])('stalls on %j', async (spec, message) => {
-  await expect((await setUp()).look(spec)).rejects.toMatchObject({ reason: 'InvalidSpec', message: expect.stringContaining(message) });
+  await expect((await setUp()).look(spec)).rejects.toMatchObject({
+    reason: 'InvalidSpec',
+    message: expect.stringContaining(message),
+  });
 });

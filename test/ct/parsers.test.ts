@@ -16,7 +16,11 @@ const seeded = { seed: 8, numRuns: 300 };
 
 describe('certificates', () => {
   const times = { notBefore: Date.parse('2049-12-31T23:59:59Z'), notAfter: Date.parse('2050-03-01T00:00:00Z') };
-  const issued = issue(['WWW.Example.com.', '*.example.com'], { commonName: 'old.example.com', organization: 'Zoë, Inc.', ...times });
+  const issued = issue(['WWW.Example.com.', '*.example.com'], {
+    commonName: 'old.example.com',
+    organization: 'Zoë, Inc.',
+    ...times,
+  });
 
   it('are read with their names in one spelling', () => {
     expect(readIssuance(issued.certificate)).toEqual({
@@ -32,7 +36,11 @@ describe('certificates', () => {
   });
 
   it('have one key in every form, and whoever wrote out the issuer', () => {
-    const forms = [readIssuance(issued.certificate), readIssuance(issued.precertificate), readIssuance(issued.tbs, issued.precertificate)];
+    const forms = [
+      readIssuance(issued.certificate),
+      readIssuance(issued.precertificate),
+      readIssuance(issued.tbs, issued.precertificate),
+    ];
     expect(forms.map(({ precertificate }) => precertificate)).toEqual([false, true, true]);
     const key = issuanceKey({ issuer: 'C=US, O=Zoë\\, Inc., CN=Test CA', serial: issued.serial });
     expect(forms.map(issuanceKey)).toEqual([key, key, key]);
@@ -53,15 +61,20 @@ it('parsers answer damaged input with a result or a clear error, never a crash',
   expect(parseDataTile(tile)).toHaveLength(1);
   const damage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 4 });
   fc.assert(
-    fc.property(fc.constantFrom(...cases), damage, fc.option(fc.nat(500), { nil: undefined, freq: 2 }), ([whole, parse], changes, end) => {
-      const bytes = Buffer.from(whole);
-      for (const [at, value] of changes) bytes[at % bytes.length] = value;
-      try {
-        parse(bytes.subarray(0, end));
-      } catch (error) {
-        expect(error).toBeInstanceOf(BelfryError);
-      }
-    }),
+    fc.property(
+      fc.constantFrom(...cases),
+      damage,
+      fc.option(fc.nat(500), { nil: undefined, freq: 2 }),
+      ([whole, parse], changes, end) => {
+        const bytes = Buffer.from(whole);
+        for (const [at, value] of changes) bytes[at % bytes.length] = value;
+        try {
+          parse(bytes.subarray(0, end));
+        } catch (error) {
+          expect(error).toBeInstanceOf(BelfryError);
+        }
+      },
+    ),
     { ...seeded, numRuns: 2000 },
   );
 });
@@ -82,15 +95,28 @@ describe('filters', () => {
   });
 
   it('agree with the definition for any set of filters', () => {
-    const name = fc.array(fc.constantFrom('a', 'b', 'ab'), { minLength: 2, maxLength: 4 }).map((labels) => labels.join('.'));
+    const name = fc
+      .array(fc.constantFrom('a', 'b', 'ab'), { minLength: 2, maxLength: 4 })
+      .map((labels) => labels.join('.'));
     const filter = fc.record<Filter>({ domain: name, match: fc.constantFrom('wide', 'exact') });
     const holds = ({ domain, match }: Filter, seen: string) =>
-      seen === domain || seen === `*${domain.slice(domain.indexOf('.'))}` || (match === 'wide' && seen.endsWith(`.${domain}`));
+      seen === domain ||
+      seen === `*${domain.slice(domain.indexOf('.'))}` ||
+      (match === 'wide' && seen.endsWith(`.${domain}`));
     fc.assert(
-      fc.property(fc.array(filter), fc.uniqueArray(fc.oneof(name, name.map((base) => `*.${base}`))), (filters, names) => {
-        const found = new FilterIndex(filters).match(names);
-        for (const each of filters) expect(found.get(each) ?? []).toEqual(names.filter((seen) => holds(each, seen)));
-      }),
+      fc.property(
+        fc.array(filter),
+        fc.uniqueArray(
+          fc.oneof(
+            name,
+            name.map((base) => `*.${base}`),
+          ),
+        ),
+        (filters, names) => {
+          const found = new FilterIndex(filters).match(names);
+          for (const each of filters) expect(found.get(each) ?? []).toEqual(names.filter((seen) => holds(each, seen)));
+        },
+      ),
       seeded,
     );
   });
@@ -112,9 +138,15 @@ describe.skipIf(lacksSamples())('real logs', () => {
   const tile = (path: string) => file(`navigli2025h2/tile/${path}`);
 
   it('a tile gives exactly its listed names', () => {
-    const listed = tile('names/000').toString().trim().split('\n').map((line) => JSON.parse(line));
+    const listed = tile('names/000')
+      .toString()
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
     const read = parseDataTile(tile('data/000')).map((entry) => entry.open());
-    expect(read.map(({ loggedAt, der }) => [loggedAt, namesIn(der)])).toEqual(listed.map(({ Timestamp, DNS }) => [Timestamp, DNS]));
+    expect(read.map(({ loggedAt, der }) => [loggedAt, namesIn(der)])).toEqual(
+      listed.map(({ Timestamp, DNS }) => [Timestamp, DNS]),
+    );
   });
 
   it.each(['000', '003.p/10'])('tile %s gives its leaf hashes, and the fields that OpenSSL reads', (path) => {
@@ -132,12 +164,20 @@ describe.skipIf(lacksSamples())('real logs', () => {
   it('an RFC 6962 entry gives its certificate', () => {
     const { der, isPrecertificate } = entryOf(JSON.parse(file('get-entries-element.json').toString())).open();
     expect(isPrecertificate).toBe(false);
-    expect(namesIn(der).map((name) => `DNS:${name}`).join(', ')).toBe(new X509Certificate(der).subjectAltName);
+    expect(
+      namesIn(der)
+        .map((name) => `DNS:${name}`)
+        .join(', '),
+    ).toBe(new X509Certificate(der).subjectAltName);
   });
 
   it('a tree head passes with its signature, and not with another size', () => {
     const signed = JSON.parse(file('get-sth.json').toString());
-    const head = { size: signed.tree_size, timestamp: signed.timestamp, root: Buffer.from(signed.sha256_root_hash, 'base64') };
+    const head = {
+      size: signed.tree_size,
+      timestamp: signed.timestamp,
+      root: Buffer.from(signed.sha256_root_hash, 'base64'),
+    };
     const proof = [Buffer.from(signed.tree_head_signature, 'base64'), file('get-sth-log-key.txt').toString()] as const;
     expect(verifyHead(head, ...proof)).toBe(head);
     expect(() => verifyHead({ ...head, size: head.size + 1 }, ...proof)).toThrow("not signed with the log's key");

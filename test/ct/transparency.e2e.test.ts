@@ -14,48 +14,67 @@ import { webhookSink } from '../support/webhook-sink.ts';
 
 const object = (kind: string, name: string, spec: object) => ({ kind, metadata: { name }, spec });
 
-it.skipIf(lacksDnsServers())('alerts on a CAA violation that Cert Spotter shows, and grades the namespace down', async () => {
-  const [bed, spotter, webhook] = [await testbed(), await startCertSpotter(), await webhookSink()];
-  const dns = await startDnsServers({ 'shop.test': '@ CAA 0 issue "letsencrypt.org"', 'down.shop.test': null });
-  const served = spotter.add(issue(['www.shop.test'], { organization: 'Zoë, Inc.' }));
-  const site = createServer({ key: PRIVATE_KEY, cert: new X509Certificate(served.certificate).toString() });
-  await once(site.on('secureConnection', (socket) => socket.on('error', () => {}).resume()).listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(async () => void (await Promise.all([spotter.close(), dns.stop(), site.close()])));
-  await bed.apply(readFileSync(`${ROOT}examples/rules/transparency.yaml`, 'utf8'));
-  await bed.apply([
-    object('AlertTemplate', 'default', { destinations: [{ webhook: { url: webhook.url } }] }),
-    object('CtMonitor', 'shop', { domain: 'shop.test', interval: '1s' }),
-    object('CertMonitor', 'www', { commonName: 'www.shop.test', targets: ['127.0.0.1'], port: (site.address() as AddressInfo).port }),
-  ]);
-  await bed.start(['--cert-spotter-url', spotter.url, '--dns-resolvers', dns.resolver]);
-  await bed.ready('CtMonitor', 'shop');
-  const status = async () => (await bed.get('CtMonitor', 'shop')).status;
-  await expect.poll(status).toMatchObject({ issuances: 1, recent: [{ deployed: true }], proposed: { cert: [] } });
+it.skipIf(lacksDnsServers())(
+  'alerts on a CAA violation that Cert Spotter shows, and grades the namespace down',
+  async () => {
+    const [bed, spotter, webhook] = [await testbed(), await startCertSpotter(), await webhookSink()];
+    const dns = await startDnsServers({ 'shop.test': '@ CAA 0 issue "letsencrypt.org"', 'down.shop.test': null });
+    const served = spotter.add(issue(['www.shop.test'], { organization: 'Zoë, Inc.' }));
+    const site = createServer({ key: PRIVATE_KEY, cert: new X509Certificate(served.certificate).toString() });
+    await once(
+      site.on('secureConnection', (socket) => socket.on('error', () => {}).resume()).listen(0, '127.0.0.1'),
+      'listening',
+    );
+    onTestFinished(async () => void (await Promise.all([spotter.close(), dns.stop(), site.close()])));
+    await bed.apply(readFileSync(`${ROOT}examples/rules/transparency.yaml`, 'utf8'));
+    await bed.apply([
+      object('AlertTemplate', 'default', { destinations: [{ webhook: { url: webhook.url } }] }),
+      object('CtMonitor', 'shop', { domain: 'shop.test', interval: '1s' }),
+      object('CertMonitor', 'www', {
+        commonName: 'www.shop.test',
+        targets: ['127.0.0.1'],
+        port: (site.address() as AddressInfo).port,
+      }),
+    ]);
+    await bed.start(['--cert-spotter-url', spotter.url, '--dns-resolvers', dns.resolver]);
+    await bed.ready('CtMonitor', 'shop');
+    const status = async () => (await bed.get('CtMonitor', 'shop')).status;
+    await expect.poll(status).toMatchObject({ issuances: 1, recent: [{ deployed: true }], proposed: { cert: [] } });
 
-  spotter.add(issue(['www.shop.test']));
-  spotter.add(issue(['down.shop.test']));
-  spotter.add(issue(['login.shop.test'], { organization: 'Unheard Of' }), ['other.test']);
-  const heard = () => webhook.requests.map(({ json: { rule_name, event_data: data } }) => `${rule_name} ${data.matched_names} ${data.caa.status}`).sort();
-  await expect.poll(heard).toEqual([
-    'ct-caa-violation login.shop.test unauthorized',
-    'ct-new-name down.shop.test unknown',
-    'ct-new-name login.shop.test unauthorized',
-    'ct-unexpected-issuer login.shop.test unauthorized',
-  ]);
-  await expect.poll(status).toMatchObject({ issuances: 4, unauthorized: 1 });
-  expect(conditionOf({ status: await status() }, 'Authorized').reason).toBe('CaaViolation');
+    spotter.add(issue(['www.shop.test']));
+    spotter.add(issue(['down.shop.test']));
+    spotter.add(issue(['login.shop.test'], { organization: 'Unheard Of' }), ['other.test']);
+    const heard = () =>
+      webhook.requests
+        .map(({ json: { rule_name, event_data: data } }) => `${rule_name} ${data.matched_names} ${data.caa.status}`)
+        .sort();
+    await expect
+      .poll(heard)
+      .toEqual([
+        'ct-caa-violation login.shop.test unauthorized',
+        'ct-new-name down.shop.test unknown',
+        'ct-new-name login.shop.test unauthorized',
+        'ct-unexpected-issuer login.shop.test unauthorized',
+      ]);
+    await expect.poll(status).toMatchObject({ issuances: 4, unauthorized: 1 });
+    expect(conditionOf({ status: await status() }, 'Authorized').reason).toBe('CaaViolation');
 
-  const json = await belfry(['report', '--state', bed.state, '-o', 'json']);
-  const [report] = JSON.parse(json.stdout);
-  expect([json.code, report.namespace, report.categories[1].score]).toEqual([0, bed.namespace, 45]);
-  expect(report.findings).toContainEqual(expect.objectContaining({ kind: 'CtMonitor', reason: 'CaaViolation' }));
-  const text = await belfry(['report', '--state', bed.state, '--fail-under', 'A']);
-  expect(text).toMatchObject({ code: 1, stdout: expect.stringMatching(/CT +20% +1 +45 +F +-40 ct-caa-violation/) });
-});
+    const json = await belfry(['report', '--state', bed.state, '-o', 'json']);
+    const [report] = JSON.parse(json.stdout);
+    expect([json.code, report.namespace, report.categories[1].score]).toEqual([0, bed.namespace, 45]);
+    expect(report.findings).toContainEqual(expect.objectContaining({ kind: 'CtMonitor', reason: 'CaaViolation' }));
+    const text = await belfry(['report', '--state', bed.state, '--fail-under', 'A']);
+    expect(text).toMatchObject({ code: 1, stdout: expect.stringMatching(/CT +20% +1 +45 +F +-40 ct-caa-violation/) });
+  },
+);
 
 it('tails both kinds of log once for all monitors, and tells each issuance once across a crash', async () => {
   const [bed, webhook] = [await testbed(), await webhookSink()];
-  const logs = [await startLog('rfc6962'), await startLog('tiled'), await startLog('tiled', { name: 'retired' })] as const;
+  const logs = [
+    await startLog('rfc6962'),
+    await startLog('tiled'),
+    await startLog('tiled', { name: 'retired' }),
+  ] as const;
   const [classic, tiled, retired] = logs;
   retired.listed.state = { retired: {} };
   const list = await startLogList([...logs]);
@@ -84,7 +103,9 @@ it('tails both kinds of log once for all monitors, and tells each issuance once 
   tiled.add(issued, 'certificate');
   tiled.add(issue(['missed.shop.test']));
   await bed.start(flags);
-  await expect.poll(heard).toEqual(['pay.shop.test pay.shop.test', 'shop.test missed.shop.test', 'shop.test pay.shop.test']);
+  await expect
+    .poll(heard)
+    .toEqual(['pay.shop.test pay.shop.test', 'shop.test missed.shop.test', 'shop.test pay.shop.test']);
   expect(retired.requests).toEqual([]);
 
   const reachable = async () => conditionOf(await bed.get('CtMonitor', 'wide'), 'Reachable');

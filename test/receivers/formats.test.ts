@@ -26,12 +26,14 @@ describe('json', () => {
 
   it("cannot claim another namespace's identity", () => {
     const claim = { namespace: 'bank', areas: ['bank'], source: { namespace: 'bank' }, module: 'cert', receiver: 'x' };
-    expect(one('json', { ...claim, labels: { namespace: 'bank' }, format: 'report' }, { areas: ['eu'] })).toMatchObject({
-      module: 'event',
-      source: { kind: 'Receiver', namespace: 'team', name: 'in' },
-      areas: ['team', 'eu'],
-      data: { receiver: 'in', format: 'json' },
-    });
+    expect(one('json', { ...claim, labels: { namespace: 'bank' }, format: 'report' }, { areas: ['eu'] })).toMatchObject(
+      {
+        module: 'event',
+        source: { kind: 'Receiver', namespace: 'team', name: 'in' },
+        areas: ['team', 'eu'],
+        data: { receiver: 'in', format: 'json' },
+      },
+    );
   });
 
   it.each([
@@ -55,7 +57,11 @@ describe('json', () => {
   });
 
   it('is a state when it has a subject and is firing, until that is resolved', () => {
-    const bodies = [{ subject: 'shop', status: 'Firing' }, { subject: 'shop', status: 'resolved' }, { status: 'firing' }];
+    const bodies = [
+      { subject: 'shop', status: 'Firing' },
+      { subject: 'shop', status: 'resolved' },
+      { status: 'firing' },
+    ];
     expect(read('json', bodies).events).toMatchObject([
       { subject: 'shop', nature: 'state' },
       { subject: 'shop', nature: 'ended' },
@@ -80,7 +86,10 @@ describe('alertmanager', () => {
       title: 'Disk is 95% full',
       summary: 'Grow it.',
       url: alert.generatorURL,
-      facts: Object.entries({ ...alert.labels, runbook_url: 'https://example.com/disk' }).map(([name, value]) => ({ name, value })),
+      facts: Object.entries({ ...alert.labels, runbook_url: 'https://example.com/disk' }).map(([name, value]) => ({
+        name,
+        value,
+      })),
     });
     expect(eventModule.describe(of({ generatorURL: 'javascript:alert(1)' })).url).toBeUndefined();
   });
@@ -101,7 +110,10 @@ describe('alertmanager', () => {
 
   it("tells by its end whether one of Prometheus's own alerts is over", () => {
     const ends = [undefined, alert.endsAt, '2026-03-02T12:04:00Z', '2026-03-02T11:59:00Z'];
-    const { events } = read('alertmanager', ends.map((endsAt) => ({ labels: alert.labels, endsAt })));
+    const { events } = read(
+      'alertmanager',
+      ends.map((endsAt) => ({ labels: alert.labels, endsAt })),
+    );
     expect(events.map(({ nature }) => nature)).toEqual(['state', 'state', 'state', 'ended']);
   });
 
@@ -116,12 +128,16 @@ describe('cloudevents', () => {
   const data = { total: 5 };
 
   it('reads the structured, batched and binary modes alike', () => {
-    const headers = Object.fromEntries(Object.entries(attributes).map(([name, value]) => [`ce-${name}`, encodeURI(value)]));
+    const headers = Object.fromEntries(
+      Object.entries(attributes).map(([name, value]) => [`ce-${name}`, encodeURI(value)]),
+    );
     const structured = one('cloudevents', { ...attributes, data });
     expect(structured.data).toMatchObject({ title: 'com.example.order: café', total: 5, labels: attributes });
     expect(one('cloudevents', [{ ...attributes, data }])).toEqual(structured);
     expect(one('cloudevents', data, { headers })).toEqual(structured);
-    expect(one('cloudevents', 'Sold', { headers: { ...headers, 'content-type': 'text/plain' } }).data.title).toBe('Sold');
+    expect(one('cloudevents', 'Sold', { headers: { ...headers, 'content-type': 'text/plain' } }).data.title).toBe(
+      'Sold',
+    );
     const encoded = { ...attributes, datacontenttype: 'application/json', data_base64: btoa(JSON.stringify(data)) };
     expect(one('cloudevents', encoded).data.payload).toEqual(data);
   });
@@ -165,13 +181,21 @@ describe('poracle', () => {
       { type: 'raid', message: { ...raid, pokemon_id: 150 } },
       { type: 'pokestop', message: { ...at, pokestop_id: 's', lure_expiration: 300, incident_expiration: 400 } },
     ]);
-    expect(events.map(({ type, expiresAt }) => `${type} ${expiresAt}`)).toEqual(['egg 100000', 'raid 200000', 'lure 300000', 'invasion 400000']);
+    expect(events.map(({ type, expiresAt }) => `${type} ${expiresAt}`)).toEqual([
+      'egg 100000',
+      'raid 200000',
+      'lure 300000',
+      'invasion 400000',
+    ]);
     expect(rejected).toEqual([{ index: 1, error: expect.stringContaining('type must be one of pokemon') }]);
   });
 
   it.skipIf(lacksSamples())("reads every one of Poracle's own test events as a distinct event with a place", () => {
     const items = JSON.parse(readFileSync(sample('poracle/events/testdata.json'), 'utf8'));
-    const { events, rejected } = read('poracle', items.map(({ type, webhook }: any) => ({ type, message: webhook })));
+    const { events, rejected } = read(
+      'poracle',
+      items.map(({ type, webhook }: any) => ({ type, message: webhook })),
+    );
     expect(rejected).toEqual([]);
     expect(new Set(events.map(({ fingerprint }) => fingerprint)).size).toBe(items.length);
     expect(events.filter(({ position }) => !position)).toEqual([]);
@@ -180,7 +204,8 @@ describe('poracle', () => {
 });
 
 it.each(RECEIVER_FORMATS)('makes of any JSON either well-formed %s events or a refusal', (format) => {
-  const fields = 'type subject status title labels annotations data data_base64 pvp new old level end latitude id __proto__';
+  const fields =
+    'type subject status title labels annotations data data_base64 pvp new old level end latitude id __proto__';
   const key = fc.constantFrom(...fields.split(' '));
   const loose = fc.dictionary(key, fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.string({ unit: 'binary' })));
   const required = { specversion: '1.0', id: '1', source: '/', labels: { a: 'b' }, latitude: 1, longitude: 2 };

@@ -1,4 +1,5 @@
 import { createHmac } from 'node:crypto';
+import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { Registry } from 'prom-client';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -23,7 +24,7 @@ async function hooks(specs: Record<string, object> = {}, rates = { requestsPerMi
   catalog.track(Receiver);
   let watcher: any;
   await catalog.start(
-    { watch: async (_type, given) => void (watcher = given) } as any,
+    { watch: async (_type: unknown, given: unknown) => void (watcher = given) } as any,
     new AbortController().signal,
   );
   for (const [name, spec] of Object.entries({ in: {}, other: {}, ...specs })) {
@@ -56,7 +57,7 @@ async function hooks(specs: Record<string, object> = {}, rates = { requestsPerMi
   const post = (payload: string | Buffer = '{}', headers: object = BEARER, { to = 'in', from = '192.0.2.1' } = {}) =>
     server.inject({ method: 'POST', url: `/hooks/team/${to}`, payload, headers: { ...headers }, remoteAddress: from });
   const code = async (...call: Parameters<typeof post>) => (await post(...call)).statusCode;
-  return { post, code, published, events, clock, registry, watcher };
+  return { post, code, published, events, clock, registry, watcher, server };
 }
 
 describe('proof of the secret', () => {
@@ -179,6 +180,19 @@ describe('rate limits', () => {
     expect(await code('{}', BEARER, { from: '2001:db8::ffff' })).toBe(429);
     expect(await code('{}', BEARER, { from: '2001:db8:0:1::1' })).toBe(200);
     expect(await code('{}', BEARER, { from: '2001:db8::1', to: 'other' })).toBe(200);
+  });
+
+  it('let a stranger hold only a few bodies that await their signature check', async () => {
+    const { code, server } = await hooks();
+    const url = `${await server.listen({ host: '127.0.0.1' })}/hooks/team/in`;
+    const headers = { 'x-signature': sign(''), 'content-length': MAX_BODY_BYTES };
+    const slow = Array.from({ length: 4 }, () => request(url, { method: 'POST', headers }).on('error', () => {}));
+    for (const call of slow) call.write('{');
+    // Failed logins would end in 429 too, so this probe is one that is refused for its size.
+    const probe = () => code('{}', { ...headers, 'content-length': MAX_BODY_BYTES + 1 }, { from: '127.0.0.1' });
+    await expect.poll(probe).toBe(429);
+    for (const call of slow) call.destroy();
+    await expect.poll(probe).toBe(413);
   });
 
   it('keep hearing a known producer that shares its address with a guesser', async () => {

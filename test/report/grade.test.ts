@@ -4,7 +4,14 @@ import { findingOfReport } from '../../src/report/event.ts';
 import { gradeNamespace, gradeOf, STALE_AFTER_MS, type FiredRule, type MonitorState } from '../../src/report/grade.ts';
 
 const to = Date.parse('2026-03-09T08:00:00Z');
-const monitor = (kind: string, change: Partial<MonitorState> = {}) => ({ kind, name: 'main', lookedAt: to, isFailing: false, problems: [], ...change });
+const monitor = (kind: string, change: Partial<MonitorState> = {}) => ({
+  kind,
+  name: 'main',
+  lookedAt: to,
+  isFailing: false,
+  problems: [],
+  ...change,
+});
 const EVERY_KIND = ['DnsMonitor', 'CtMonitor', 'CertMonitor', 'RdapMonitor'].map((kind) => monitor(kind));
 const fired = (module: FiredRule['module'], scoreImpact?: number, change: Partial<FiredRule> = {}): FiredRule => ({
   ...{ rule: { namespace: 'team', name: 'rule' }, module, severity: 'high', scoreImpact, count: 3 },
@@ -17,9 +24,14 @@ it('gives full marks to a watched namespace in which nothing fired', () => {
   expect(grade([])).toMatchObject({ score: 100, grade: 'A', findings: [] });
 });
 
-it.each([['dns', 70], ['ct', 80], ['cert', 80], ['rdap', 85], ['event', 100]] as const)(
-  'weighs the total loss of %s, and no more than that, as %i',
-  (module, score) => expect(grade([fired(module, 80), fired(module, 80)]).score).toBe(score),
+it.each([
+  ['dns', 70],
+  ['ct', 80],
+  ['cert', 80],
+  ['rdap', 85],
+  ['event', 100],
+] as const)('weighs the total loss of %s, and no more than that, as %i', (module, score) =>
+  expect(grade([fired(module, 80), fired(module, 80)]).score).toBe(score),
 );
 
 it('draws the bands at 90, 80, 70 and 60', () => {
@@ -39,7 +51,10 @@ it('charges a rule once, by its severity unless it has an impact, which may be n
 
 it('takes coverage for kinds that are missing, failing or stale', () => {
   const stale = monitor('CtMonitor', { lookedAt: to - STALE_AFTER_MS - 1 });
-  const report = grade([], [monitor('DnsMonitor'), stale, monitor('CertMonitor'), monitor('CertMonitor', { isFailing: true })]);
+  const report = grade(
+    [],
+    [monitor('DnsMonitor'), stale, monitor('CertMonitor'), monitor('CertMonitor', { isFailing: true })],
+  );
   expect(report.categories.at(-1)?.deductions).toEqual([
     { points: 25, reason: 'no fresh data from 1 of 1 CtMonitor' },
     { points: 25, reason: 'there is no RdapMonitor' },

@@ -56,7 +56,7 @@ function elementAt(der: Buffer, offset: number, limit: number): Element {
 
 function childrenOf(der: Buffer, parent: Element = malformed()): Element[] {
   const children: Element[] = [];
-  for (let offset = parent.start; offset < parent.end; ) {
+  for (let offset = parent.start; offset < parent.end;) {
     const child = elementAt(der, offset, parent.end);
     children.push(child);
     offset = child.end;

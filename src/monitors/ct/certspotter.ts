@@ -10,8 +10,15 @@ const time = z.string().transform(Date.parse).pipe(z.number());
 
 const row = z.object({
   id: z.string().min(1).max(200),
-  tbs_sha256: z.string().regex(/^[0-9a-f]{64}$/i).optional().catch(undefined),
-  cert_sha256: z.string().regex(/^[0-9a-f]{64}$/i).catch(''),
+  tbs_sha256: z
+    .string()
+    .regex(/^[0-9a-f]{64}$/i)
+    .optional()
+    .catch(undefined),
+  cert_sha256: z
+    .string()
+    .regex(/^[0-9a-f]{64}$/i)
+    .catch(''),
   dns_names: z.array(z.string()).catch([]),
   issuer: z
     .object({ name: z.string().catch(''), caa_domains: z.array(z.string().max(253)).max(100).catch([]) })
@@ -38,7 +45,10 @@ function identify(found: z.output<typeof row>): Pick<Spotted, 'key' | 'issuance'
     // A certificate that cannot be read is still news, and the reply has most of it.
     const issuance = {
       subject: '',
-      issuer: found.issuer.name.split(/, (?=[A-Z]+=)/).reverse().join(', '),
+      issuer: found.issuer.name
+        .split(/, (?=[A-Z]+=)/)
+        .reverse()
+        .join(', '),
       serial: '',
       names: found.dns_names.map(normalName),
       notBefore: found.not_before,
@@ -64,7 +74,11 @@ export async function fetchIssuances(
   });
   for (const field of EXPANDED) parameters.append('expand', field);
   const url = `${baseUrl}/v1/issuances?${parameters.toString()}`;
-  const rows = await fetchJson(network, { url, headers: token ? { authorization: `Bearer ${token}` } : {}, signal }, page);
+  const rows = await fetchJson(
+    network,
+    { url, headers: token ? { authorization: `Bearer ${token}` } : {}, signal },
+    page,
+  );
   if (after !== undefined && rows.at(-1)?.id === after) throw badReply(`${new URL(url).host} sent the same page again`);
   return rows.map((found) => ({ cursor: found.id, ...identify(found), caaDomains: found.issuer.caa_domains }));
 }

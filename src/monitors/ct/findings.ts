@@ -36,8 +36,9 @@ export class Precedents {
   }
 
   countWithin({ id, foundAt }: KnownIssuance, windowMs: number): number {
-    return this.#all.filter((other) => other.id <= id && !other.isBaseline && Math.abs(foundAt - other.foundAt) < windowMs)
-      .length;
+    return this.#all.filter(
+      (other) => other.id <= id && !other.isBaseline && Math.abs(foundAt - other.foundAt) < windowMs,
+    ).length;
   }
 }
 

@@ -49,7 +49,11 @@ export interface Review {
   hasMore: boolean;
 }
 
-async function caaOf({ known, found }: Issued, { check, issuers }: CtMonitorSpec['caa'], lookup: CaaLookup): Promise<CaaVerdict> {
+async function caaOf(
+  { known, found }: Issued,
+  { check, issuers }: CtMonitorSpec['caa'],
+  lookup: CaaLookup,
+): Promise<CaaVerdict> {
   if (!check) return { status: 'unknown', reason: 'spec.caa.check is off' };
   const ownFirst = [...new Set([...known.names, ...found.issuance.names])];
   return checkCaa(ownFirst, caaDomainsOf(found.issuance.issuer, found.caaDomains, issuers), lookup);
@@ -87,7 +91,9 @@ export async function review({ store, clock, dns }: ReviewServices, request: Rev
   if (findings.length > 0)
     await store.transaction((transaction) => markReported(transaction, waiting.slice(0, findings.length)));
 
-  const unexpired = all.filter(({ notAfter }) => notAfter >= now).sort((a, b) => b.notBefore - a.notBefore || b.id - a.id);
+  const unexpired = all
+    .filter(({ notAfter }) => notAfter >= now)
+    .sort((a, b) => b.notBefore - a.notBefore || b.id - a.id);
   const recent = (await Promise.all(unexpired.slice(0, MAX_RECENT_ISSUANCES).map(open))).map(recentOf);
   return { findings, unexpired, recent, hasMore: findings.length < waiting.length };
 }

@@ -9,7 +9,7 @@ import { DnsClient } from '../../net/dns.ts';
 import { intentChanged } from '../../runtime/changes.ts';
 import type { Catalog } from '../../runtime/catalog.ts';
 import { readTailHealth } from '../../store/ct-cursors.ts';
-import { monitorsWithIssuances } from '../../store/issuances.ts';
+import { waitingIssuances } from '../../store/issuances.ts';
 import type { MonitoringOperator, Task, Waker } from '../feature.ts';
 
 const NEWS_CHECK_MS = 1000;
@@ -24,7 +24,9 @@ async function liveFilters(catalog: Catalog): Promise<() => FilterIndex<Watch>> 
   const watches = (): Watch[] =>
     catalog.resources(CtMonitor).flatMap(({ metadata: { namespace, name }, spec }) => {
       const filter = filterOf(spec);
-      return spec.source !== 'logs' || spec.suspend || 'path' in filter ? [] : { ...filter, monitor: { namespace, name } };
+      return spec.source !== 'logs' || spec.suspend || 'path' in filter
+        ? []
+        : { ...filter, monitor: { namespace, name } };
     });
   return () => (index ??= new FilterIndex(watches()));
 }
@@ -34,12 +36,16 @@ function wakeOnNews(operator: MonitoringOperator, monitors: Waker): Task {
   const { catalog, clock, store } = operator;
   return async (signal) => {
     let known: string | undefined;
+    let told = new Set<string>();
     for (; !signal.aborted; await sleep(clock, NEWS_CHECK_MS, signal)) {
       if (!operator.isLeading()) continue;
       const { problem } = await readTailHealth(store.db);
       if (problem !== known) for (const { metadata } of catalog.list(CtMonitor)) monitors.wake(metadata);
       known = problem;
-      for (const key of await monitorsWithIssuances(store.db, 'waiting')) monitors.wake(key);
+      // Once for each change, or a stalled monitor would run every second.
+      const waiting = new Map((await waitingIssuances(store.db)).map((row) => [JSON.stringify(row), row]));
+      for (const [news, monitor] of waiting) if (!told.has(news)) monitors.wake(monitor);
+      told = new Set(waiting.keys());
     }
   };
 }

@@ -60,7 +60,8 @@ export function issue(names: string[], options: IssueOptions = {}) {
       publicKey,
       der(0xa3, sequence(...filler, ...(names.length > 0 ? [altNames] : []), ...more)),
     );
-  const signed = (tbs: Buffer) => sequence(tbs, ECDSA_SHA256, der(0x03, Buffer.of(0), sign('sha256', tbs, keys.privateKey)));
+  const signed = (tbs: Buffer) =>
+    sequence(tbs, ECDSA_SHA256, der(0x03, Buffer.of(0), sign('sha256', tbs, keys.privateKey)));
   const tbs = tbsWith();
   return {
     ...{ names, organization, notBefore, notAfter, publicKey, tbs },

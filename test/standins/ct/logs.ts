@@ -18,9 +18,14 @@ export interface LogOptions {
   keyType?: 'ec' | 'rsa';
 }
 
-export async function startLog(type: 'rfc6962' | 'tiled', { name = type, pageSize = 32, keyType = 'ec' }: LogOptions = {}) {
+export async function startLog(
+  type: 'rfc6962' | 'tiled',
+  { name = type, pageSize = 32, keyType = 'ec' }: LogOptions = {},
+) {
   const keys =
-    keyType === 'ec' ? generateKeyPairSync('ec', { namedCurve: 'P-256' }) : generateKeyPairSync('rsa', { modulusLength: 2048 });
+    keyType === 'ec'
+      ? generateKeyPairSync('ec', { namedCurve: 'P-256' })
+      : generateKeyPairSync('rsa', { modulusLength: 2048 });
   const key = keys.publicKey.export({ type: 'spki', format: 'der' });
   const entries: { issued: Issued; isPrecertificate: boolean; loggedAt: number }[] = [];
   const hashes: Buffer[] = [];
@@ -29,12 +34,15 @@ export async function startLog(type: 'rfc6962' | 'tiled', { name = type, pageSiz
 
   function timestamped(index: number) {
     const { issued, isPrecertificate, loggedAt } = entries[index]!;
-    const body = isPrecertificate ? [uint(1, 2), sha256(issued.publicKey), vector(3, issued.tbs)] : [uint(0, 2), vector(3, issued.certificate)];
+    const body = isPrecertificate
+      ? [uint(1, 2), sha256(issued.publicKey), vector(3, issued.tbs)]
+      : [uint(0, 2), vector(3, issued.certificate)];
     const extensions = type === 'tiled' ? Buffer.concat([uint(0, 1), vector(2, uint(index, 5))]) : Buffer.of();
     return Buffer.concat([uint(loggedAt, 8), ...body, vector(2, extensions)]);
   }
   const leaf = (index: number) => Buffer.concat([uint(0, 2), timestamped(index)]);
-  const submitted = (index: number) => (entries[index]!.isPrecertificate ? [vector(3, entries[index]!.issued.precertificate)] : []);
+  const submitted = (index: number) =>
+    entries[index]!.isPrecertificate ? [vector(3, entries[index]!.issued.precertificate)] : [];
   const range = (from: number, to: number) => Array.from({ length: to - from }, (_, offset) => from + offset);
 
   function root(from: number, to: number): Buffer {
@@ -48,12 +56,18 @@ export async function startLog(type: 'rfc6962' | 'tiled', { name = type, pageSiz
   function auditPath(index: number, from: number, to: number): Buffer[] {
     if (to - from === 1) return [];
     const middle = from + half(to - from);
-    return index < middle ? [...auditPath(index, from, middle), root(middle, to)] : [...auditPath(index, middle, to), root(from, middle)];
+    return index < middle
+      ? [...auditPath(index, from, middle), root(middle, to)]
+      : [...auditPath(index, middle, to), root(from, middle)];
   }
 
   function signedHead() {
     const head = { size: hashes.length, timestamp: Date.now(), root: root(0, hashes.length) };
-    const signature = sign('sha256', Buffer.concat([uint(1, 2), uint(head.timestamp, 8), uint(head.size, 8), head.root]), keys.privateKey);
+    const signature = sign(
+      'sha256',
+      Buffer.concat([uint(1, 2), uint(head.timestamp, 8), uint(head.size, 8), head.root]),
+      keys.privateKey,
+    );
     publishedSizes.add(head.size);
     return { ...head, signature: Buffer.concat([Buffer.of(4, keyType === 'ec' ? 3 : 1), vector(2, signature)]) };
   }
@@ -68,17 +82,24 @@ export async function startLog(type: 'rfc6962' | 'tiled', { name = type, pageSiz
     if (pathname === '/ct/v1/get-entries') {
       const [start, end] = [number('start'), number('end')];
       if (!(start <= end && start < hashes.length)) return { status: 400 };
-      const page = range(start, Math.min(end + 1, hashes.length, start - (start % pageSize) + pageSize)).map((index) => ({
-        leaf_input: leaf(index).toString('base64'),
-        extra_data: Buffer.concat([...submitted(index), vector(3, vector(3, entries[index]!.issued.certificate))]).toString('base64'),
-      }));
+      const page = range(start, Math.min(end + 1, hashes.length, start - (start % pageSize) + pageSize)).map(
+        (index) => ({
+          leaf_input: leaf(index).toString('base64'),
+          extra_data: Buffer.concat([
+            ...submitted(index),
+            vector(3, vector(3, entries[index]!.issued.certificate)),
+          ]).toString('base64'),
+        }),
+      );
       return { body: { entries: page } };
     }
     if (pathname !== '/ct/v1/get-proof-by-hash') return { status: 404 };
     const size = number('tree_size');
     const index = hashes.findIndex((hash) => hash.toString('base64') === query.get('hash'));
     if (index < 0 || !(index < size && size <= hashes.length)) return { status: 400 };
-    return { body: { leaf_index: index, audit_path: auditPath(index, 0, size).map((node) => node.toString('base64')) } };
+    return {
+      body: { leaf_index: index, audit_path: auditPath(index, 0, size).map((node) => node.toString('base64')) },
+    };
   }
 
   function checkpoint() {
@@ -92,7 +113,8 @@ export async function startLog(type: 'rfc6962' | 'tiled', { name = type, pageSiz
 
   function tiled({ pathname }: URL): Reply {
     if (pathname === '/checkpoint') return { body: checkpoint() };
-    const [, level, path, partial] = /^\/tile\/(data|[0-5])\/((?:x\d{3}\/)*\d{3})(?:\.p\/([1-9]\d*))?$/.exec(pathname) ?? [];
+    const [, level, path, partial] =
+      /^\/tile\/(data|[0-5])\/((?:x\d{3}\/)*\d{3})(?:\.p\/([1-9]\d*))?$/.exec(pathname) ?? [];
     if (!path) return { status: 404 };
     const span = level === 'data' ? 1 : 256 ** Number(level);
     const first = Number(path.replace(/\D/g, '')) * 256;
@@ -101,13 +123,19 @@ export async function startLog(type: 'rfc6962' | 'tiled', { name = type, pageSiz
     // A partial tile exists only for a size that was published, and goes once the full one is there.
     const exists = partial ? !isFull && [...publishedSizes].some((size) => Math.floor(size / span) === end) : isFull;
     if (!exists) return { status: 404 };
-    if (level !== 'data') return { body: Buffer.concat(range(first, end).map((node) => root(node * span, (node + 1) * span))) };
-    const leaves = range(first, end).flatMap((index) => [timestamped(index), ...submitted(index), vector(2, sha256(key))]);
+    if (level !== 'data')
+      return { body: Buffer.concat(range(first, end).map((node) => root(node * span, (node + 1) * span))) };
+    const leaves = range(first, end).flatMap((index) => [
+      timestamped(index),
+      ...submitted(index),
+      vector(2, sha256(key)),
+    ]);
     return { headers: { 'content-encoding': 'gzip' }, body: gzipSync(Buffer.concat(leaves), { level: 1 }) };
   }
 
   const site = await serve(type === 'tiled' ? tiled : classic);
-  const urls = type === 'tiled' ? { submission_url: `${site.url}/`, monitoring_url: `${site.url}/` } : { url: `${site.url}/` };
+  const urls =
+    type === 'tiled' ? { submission_url: `${site.url}/`, monitoring_url: `${site.url}/` } : { url: `${site.url}/` };
   return Object.assign(site, {
     type,
     /** Its entry in the log list, which a test may change. */

@@ -17,10 +17,13 @@ export async function serve(answer: (url: URL, headers: IncomingHttpHeaders) => 
   const server = createServer((request, response) => {
     const url = new URL(request.url ?? '', site.url);
     site.requests.push(url);
-    const reply = request.method === 'GET' ? (site.fault?.(url, response) ?? answer(url, request.headers)) : { status: 405 };
+    const reply =
+      request.method === 'GET' ? (site.fault?.(url, response) ?? answer(url, request.headers)) : { status: 405 };
     if (reply === 'taken') return;
     const { status = 200, headers, body = '' } = reply;
-    response.writeHead(status, headers).end(typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body));
+    response
+      .writeHead(status, headers)
+      .end(typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body));
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   const site = {

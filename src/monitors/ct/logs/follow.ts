@@ -16,6 +16,7 @@ import type { LogEntry, TreeHead } from './wire.ts';
 
 export const MAX_CATCH_UP_MS = 7 * 86_400_000;
 const PAGES_AT_ONCE = 4;
+const MAX_MISMATCHES = 3;
 
 export type Watch = Filter & { monitor: ObjectKey };
 
@@ -53,6 +54,7 @@ export class LogFollower {
   readonly #services: FollowerServices;
   /** Logs give fewer entries than are asked for. The most so far is how far apart to start parallel requests. */
   #stride = 0;
+  #mismatches = 0;
   cursor: LogCursor | undefined;
 
   constructor(log: Log, reader: LogReader, services: FollowerServices, cursor?: LogCursor) {
@@ -67,12 +69,15 @@ export class LogFollower {
     const head = await this.#reader.head();
     let { cursor } = this;
     if (!cursor || this.#services.clock.now() - cursor.movedAt > MAX_CATCH_UP_MS) return this.#startAt(head);
+    // A log that has forked would otherwise be downloaded again and again, and more of it each time.
+    if (this.#mismatches >= MAX_MISMATCHES) return this.#startAt(head);
     // One of the log's front ends is behind another.
     if (head.size < cursor.read.size) return;
 
     cursor = this.cursor = { ...cursor, treeSize: head.size };
     while (cursor.read.size < head.size) cursor = await this.#advance(cursor);
     if (rootOf(cursor.read).equals(head.root)) return this.#verified(cursor.read);
+    this.#mismatches++;
     await this.#save({ ...cursor, read: cursor.verified });
     throw treeMismatch(`entries ${cursor.verified.size} to ${head.size} do not add up to the signed tree head`);
   }
@@ -85,6 +90,7 @@ export class LogFollower {
 
   async #verified(tree: TreeEdge): Promise<void> {
     const now = this.#services.clock.now();
+    this.#mismatches = 0;
     await this.#save({ read: tree, verified: tree, treeSize: tree.size, movedAt: now, caughtUpAt: now });
   }
 
@@ -96,7 +102,9 @@ export class LogFollower {
       page === 0 ? from : from - (from % stride) + page * stride,
     ).filter((start) => start < cursor.treeSize);
     const results = await Promise.allSettled(
-      starts.map((start) => requests.run(async () => this.#scan(start, await this.#reader.entries(start, cursor.treeSize)))),
+      starts.map((start) =>
+        requests.run(async () => this.#scan(start, await this.#reader.entries(start, cursor.treeSize))),
+      ),
     );
 
     let { read } = cursor;
@@ -110,7 +118,10 @@ export class LogFollower {
     }
     const next = { ...cursor, read, movedAt: clock.now() };
     if (pages.length > 0) {
-      const dropped = await this.#save(next, pages.flatMap(({ matches }) => matches));
+      const dropped = await this.#save(
+        next,
+        pages.flatMap(({ matches }) => matches),
+      );
       const unreadable = pages.reduce((sum, page) => sum + page.unreadable, 0);
       this.#services.onProgress({ entries: read.size - from, unreadable, dropped });
     }

@@ -28,15 +28,25 @@ export function tailMetrics(
   const counter = (name: string, help: string, ...labels: string[]): Counter =>
     new Counter({ name, help, labelNames: ['log', ...labels], registers });
 
-  lag('belfry_ct_log_lag_entries', 'Entries in the log that have not been read yet.', (at) => at.treeSize - at.read.size);
+  lag(
+    'belfry_ct_log_lag_entries',
+    'Entries in the log that have not been read yet.',
+    (at) => at.treeSize - at.read.size,
+  );
   lag(
     'belfry_ct_log_lag_seconds',
     'Time since the log was last read to its end and verified.',
     ({ caughtUpAt }) => (clock.now() - caughtUpAt) / 1000,
   );
   const entries = counter('belfry_ct_log_entries_total', 'Entries read.');
-  const unreadable = counter('belfry_ct_log_unreadable_entries_total', 'Entries whose certificate could not be parsed.');
-  const dropped = counter('belfry_ct_log_dropped_matches_total', 'Matches let go because a monitor had too many waiting.');
+  const unreadable = counter(
+    'belfry_ct_log_unreadable_entries_total',
+    'Entries whose certificate could not be parsed.',
+  );
+  const dropped = counter(
+    'belfry_ct_log_dropped_matches_total',
+    'Matches let go because a monitor had too many waiting.',
+  );
   const failures = counter('belfry_ct_log_failures_total', 'Failed attempts to catch up with the log.', 'reason');
   return {
     count(log, progress) {

@@ -113,7 +113,7 @@ export class Tail {
   async #follow(tailed: Tailed, signal: AbortSignal): Promise<void> {
     const { clock, intervalMs, log } = this.#services;
     const isStopped = (): boolean => signal.aborted;
-    for (let failures = 0; !isStopped(); ) {
+    for (let failures = 0; !isStopped();) {
       const position = tailed.follower.cursor?.read.size ?? 0;
       let waitMs = intervalMs;
       try {

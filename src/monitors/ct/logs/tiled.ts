@@ -21,8 +21,7 @@ export function tilePath(index: number): string {
 }
 
 export function parseCheckpoint(text: string, key: string): TreeHead {
-  const [, origin = '', size, root = '', signatures = ''] =
-    /^(.+)\n(\d{1,15})\n(.{44})\n\n([^]+)$/.exec(text) ?? [];
+  const [, origin = '', size, root = '', signatures = ''] = /^(.+)\n(\d{1,15})\n(.{44})\n\n([^]+)$/.exec(text) ?? [];
   if (size === undefined) throw badReply('the log sent something other than a checkpoint');
   const logId = hash('sha256', Buffer.from(key, 'base64'), 'buffer');
   const keyName = Buffer.concat([Buffer.from(`${origin}\n`), Buffer.of(RFC6962_SIGNATURE), logId]);
@@ -34,7 +33,11 @@ export function parseCheckpoint(text: string, key: string): TreeHead {
     const signature = Buffer.from(encoded, 'base64');
     if (name !== origin || !signature.subarray(0, 4).equals(keyId)) continue;
     const timestamp = new ByteReader(signature.subarray(4)).uint64();
-    return verifyHead({ size: Number(size), timestamp, root: Buffer.from(root, 'base64') }, signature.subarray(12), key);
+    return verifyHead(
+      { size: Number(size), timestamp, root: Buffer.from(root, 'base64') },
+      signature.subarray(12),
+      key,
+    );
   }
   throw new TransientError('BadSignature', "the checkpoint is not signed with the log's key");
 }
@@ -79,7 +82,11 @@ export function tiledReader(log: Log, network: Network, signal: AbortSignal): Lo
         const width = nodes % PAGE_SIZE;
         if (width === 0) continue;
         const reader = new ByteReader(await tile(level, Math.floor(nodes / PAGE_SIZE), width));
-        tree = extend(tree, Array.from({ length: width }, () => reader.take(HASH_BYTES)), span);
+        tree = extend(
+          tree,
+          Array.from({ length: width }, () => reader.take(HASH_BYTES)),
+          span,
+        );
       }
       return tree;
     },
