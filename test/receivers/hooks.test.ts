@@ -184,7 +184,7 @@ describe('rate limits', () => {
 
   it('let a stranger hold only a few bodies that await their signature check', async () => {
     const { code, server } = await hooks();
-    const url = `${await server.listen({ host: '127.0.0.1' })}/hooks/team/in`;
+    const url = `${await server.listen({ host: '127.0.0.1', port: 0 })}/hooks/team/in`;
     const headers = { 'x-signature': sign(''), 'content-length': MAX_BODY_BYTES };
     const slow = Array.from({ length: 4 }, () => request(url, { method: 'POST', headers }).on('error', () => {}));
     for (const call of slow) call.write('{');
