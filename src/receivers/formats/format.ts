@@ -61,3 +61,9 @@ export function positionOf(latitude: unknown, longitude: unknown): Finding['posi
   if (typeof latitude !== 'number' || typeof longitude !== 'number') return undefined;
   return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 ? { latitude, longitude } : undefined;
 }
+
+/** Makes the payload's own fields variables too. A spread of objects of every shape would cost several times as much. */
+export function withPayloadFields(data: EventData): EventData {
+  for (const name of Object.keys(data.payload)) if (!(name in data)) data[name] = data.payload[name];
+  return data;
+}

@@ -2,7 +2,7 @@ import type { Finding } from '../../api/event.ts';
 import { digest, type JsonObject } from '../../base/json.ts';
 import { parseExactly } from '../body.ts';
 import type { EventData } from '../module.ts';
-import { firstText, keyText, positionOf, textMapOf, textOf, titleOf, type Format } from './format.ts';
+import { firstText, keyText, positionOf, textMapOf, textOf, titleOf, withPayloadFields, type Format } from './format.ts';
 
 const NATURES = new Map<string, Finding['nature']>([
   ['firing', 'state'],
@@ -20,10 +20,11 @@ interface Envelope {
 }
 
 /** Makes a finding of a free-form object, by the field names that producers commonly use. */
-export function findingOf(payload: JsonObject, { subject, fingerprint, ...envelope }: Envelope): Finding<EventData> {
+export function findingOf(payload: JsonObject, envelope: Envelope): Finding<EventData> {
+  const { format, receiver, subject, fingerprint, labels } = envelope;
   const type = keyText(envelope.type);
   const headline = firstText(payload.title, payload.summary, payload.message, payload.text);
-  const title = titleOf(headline) || titleOf(subject ? `${type}: ${subject}` : `${type} from ${envelope.receiver}`);
+  const title = titleOf(headline) || titleOf(subject ? `${type}: ${subject}` : `${type} from ${receiver}`);
   const detail = firstText(payload.description, payload.message, payload.text, headline);
   const status = textOf(payload.status);
   return {
@@ -33,18 +34,19 @@ export function findingOf(payload: JsonObject, { subject, fingerprint, ...envelo
     // Without a subject there is no telling which state a later event ends.
     nature: (subject ? NATURES.get(status.toLowerCase()) : undefined) ?? 'occurrence',
     position: positionOf(payload.latitude, payload.longitude),
-    data: {
-      ...payload,
-      ...envelope,
+    data: withPayloadFields({
+      format,
+      receiver,
       type,
       title,
       description: detail.trim() === title ? '' : detail,
-      severity: firstText(payload.severity, envelope.labels.severity),
+      severity: firstText(payload.severity, labels.severity),
       status,
       url: textOf(payload.url),
+      labels,
       annotations: textMapOf(payload.annotations),
       payload,
-    },
+    }),
   };
 }
 

@@ -3,7 +3,7 @@ import type { Finding } from '../../api/event.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
 import { badBody, parseExactly } from '../body.ts';
 import type { EventData } from '../module.ts';
-import { fingerprintOf, firstText, keyText, positionOf, textOf, titleOf, type Format } from './format.ts';
+import { fingerprintOf, firstText, keyText, positionOf, textOf, titleOf, withPayloadFields, type Format } from './format.ts';
 import { numberOf, SIGHTINGS, type Sighting } from './sightings.ts';
 
 const UNRANKED = 9999;
@@ -31,8 +31,7 @@ function findingOf(sighting: Sighting, message: JsonObject, receiver: string): F
     nature: 'occurrence',
     position,
     expiresAt: endsAt ? Math.round(endsAt * 1000) : undefined,
-    data: {
-      ...message,
+    data: withPayloadFields({
       format: 'poracle',
       receiver,
       type,
@@ -50,7 +49,7 @@ function findingOf(sighting: Sighting, message: JsonObject, receiver: string): F
       great: bestRank(message, 'great'),
       ultra: bestRank(message, 'ultra'),
       ...sighting.derived,
-    },
+    }),
   };
 }
 
