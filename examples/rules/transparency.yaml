@@ -1,4 +1,5 @@
-# Rules for CtMonitors. They send through an AlertTemplate named "default".
+# Rules for CtMonitors. They send through an AlertTemplate named "oncall", and each certificate matches one of
+# the first four at most.
 apiVersion: belfry.dev/v1alpha1
 kind: AlertRule
 metadata:
@@ -8,9 +9,9 @@ spec:
   condition: caa.authorized == false
   severity: critical
   scoreImpact: 40
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
-# List the CAs that you use.
+# List the CAs that you use, here and in the next two rules.
 apiVersion: belfry.dev/v1alpha1
 kind: AlertRule
 metadata:
@@ -18,10 +19,11 @@ metadata:
 spec:
   module: ct
   condition: >-
-    !has_error && !["O=Let's Encrypt", "O=Google Trust Services"].exists(ca, cert.issuer.contains(ca))
+    !has_error && caa.authorized &&
+    !["O=Let's Encrypt", "O=Google Trust Services"].exists(ca, cert.issuer.contains(ca))
   severity: high
   scoreImpact: 15
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 apiVersion: belfry.dev/v1alpha1
 kind: AlertRule
@@ -29,10 +31,12 @@ metadata:
   name: ct-new-wildcard
 spec:
   module: ct
-  condition: new_names.exists(name, name.startsWith("*."))
+  condition: >-
+    new_names.exists(name, name.startsWith("*.")) && caa.authorized &&
+    ["O=Let's Encrypt", "O=Google Trust Services"].exists(ca, cert.issuer.contains(ca))
   severity: medium
   scoreImpact: 5
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # A renewal has no new name, so it stays quiet.
 apiVersion: belfry.dev/v1alpha1
@@ -41,10 +45,12 @@ metadata:
   name: ct-new-name
 spec:
   module: ct
-  condition: size(new_names) > 0
+  condition: >-
+    size(new_names) > 0 && !new_names.exists(name, name.startsWith("*.")) && caa.authorized &&
+    ["O=Let's Encrypt", "O=Google Trust Services"].exists(ca, cert.issuer.contains(ca))
   severity: low
   scoreImpact: 0
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Often a renewal that is stuck in a loop. This fires once per burst, as the count passes ten.
 apiVersion: belfry.dev/v1alpha1
@@ -56,7 +62,7 @@ spec:
   condition: rate.count == 11
   severity: medium
   scoreImpact: 5
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 apiVersion: belfry.dev/v1alpha1
 kind: AlertRule
@@ -69,4 +75,4 @@ spec:
   sendResolved: true
   severity: medium
   scoreImpact: 5
-  templateRef: { name: default }
+  templateRef: { name: oncall }

@@ -1,13 +1,9 @@
 // The ways in which a producer proves that it knows a Receiver's secret. Every comparison takes constant time.
-import { createHmac, hash, timingSafeEqual } from 'node:crypto';
+import { createHmac } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
+import { sameSecret } from '../base/secrets.ts';
 
 const SIGNATURE_HEADERS = ['x-hub-signature-256', 'x-signature', 'x-signature-256', 'x-belfry-signature'];
-
-// Hashing first hides the secret's length as well.
-function same(given: Buffer, expected: Buffer): boolean {
-  return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', expected, 'buffer'));
-}
 
 function tokensIn(headers: IncomingHttpHeaders): Buffer[] {
   const [, scheme = '', credential = ''] = /^(\w+) +(.+)$/.exec(headers.authorization ?? '') ?? [];
@@ -21,7 +17,7 @@ function tokensIn(headers: IncomingHttpHeaders): Buffer[] {
 }
 
 export function hasToken(headers: IncomingHttpHeaders, secret: string): boolean {
-  return tokensIn(headers).some((token) => same(token, Buffer.from(secret)));
+  return tokensIn(headers).some((token) => sameSecret(token, secret));
 }
 
 /** The HMAC-SHA256 that the request claims, given in hex with or without `sha256=`. */
@@ -36,5 +32,5 @@ export function signatureIn(headers: IncomingHttpHeaders): Buffer | undefined {
 /** `body` is the bytes as they were sent, before any decompression. */
 export function isSigned(headers: IncomingHttpHeaders, body: Buffer, secret: string): boolean {
   const signature = signatureIn(headers);
-  return signature !== undefined && same(signature, createHmac('sha256', secret).update(body).digest());
+  return signature !== undefined && sameSecret(signature, createHmac('sha256', secret).update(body).digest());
 }

@@ -190,9 +190,10 @@ it('starts a new baseline for a new filter, and forgets everything with the moni
 it("knows a certificate as deployed only from its own namespace's scans", async () => {
   const { spotter, look, store } = await setUp();
   await look();
+  const issuer = "CN=Test CA, O=Let's Encrypt, C=US";
   for (const namespace of ['team', 'other']) {
     const { serial } = spotter.add(issue([`${namespace}.example.com`]));
-    const states: any = [{ data: { certificate: { serial, issuer: "CN=Test CA, O=Let's Encrypt, C=US" } } }];
+    const states: any = [{ data: { certificate: { serial: '1', issuer }, other_certificates: [{ serial, issuer }] } }];
     await writeLook(
       store.db,
       { kind: 'CertMonitor', namespace, name: 'site' },

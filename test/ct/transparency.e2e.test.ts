@@ -1,12 +1,10 @@
 import { X509Certificate } from 'node:crypto';
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import type { AddressInfo } from 'node:net';
-import { createServer } from 'node:tls';
 import { expect, it, onTestFinished } from 'vitest';
 import { issue, PRIVATE_KEY } from '../standins/ct/certificates.ts';
 import { startCertSpotter } from '../standins/ct/certspotter.ts';
 import { startLog, startLogList } from '../standins/ct/logs.ts';
+import { startTlsServer } from '../support/certificates.ts';
 import { lacksDnsServers, startDnsServers } from '../support/dns-server.ts';
 import { belfry, ROOT } from '../support/process.ts';
 import { conditionOf, testbed } from '../support/testbed.ts';
@@ -20,20 +18,16 @@ it.skipIf(lacksDnsServers())(
     const [bed, spotter, webhook] = [await testbed(), await startCertSpotter(), await webhookSink()];
     const dns = await startDnsServers({ 'shop.test': '@ CAA 0 issue "letsencrypt.org"', 'down.shop.test': null });
     const served = spotter.add(issue(['www.shop.test'], { organization: 'Zoë, Inc.' }));
-    const site = createServer({ key: PRIVATE_KEY, cert: new X509Certificate(served.certificate).toString() });
-    await once(
-      site.on('secureConnection', (socket) => socket.on('error', () => {}).resume()).listen(0, '127.0.0.1'),
-      'listening',
-    );
-    onTestFinished(async () => void (await Promise.all([spotter.close(), dns.stop(), site.close()])));
+    const site = await startTlsServer({ key: PRIVATE_KEY, cert: new X509Certificate(served.certificate).toString() });
+  onTestFinished(async () => void (await Promise.all([spotter.close(), dns.stop(), site.close(), webhook.close()])));
     await bed.apply(readFileSync(`${ROOT}examples/rules/transparency.yaml`, 'utf8'));
     await bed.apply([
-      object('AlertTemplate', 'default', { destinations: [{ webhook: { url: webhook.url } }] }),
+      object('AlertTemplate', 'oncall', { destinations: [{ webhook: { url: webhook.url } }] }),
       object('CtMonitor', 'shop', { domain: 'shop.test', interval: '1s' }),
       object('CertMonitor', 'www', {
         commonName: 'www.shop.test',
         targets: ['127.0.0.1'],
-        port: (site.address() as AddressInfo).port,
+        port: site.port,
       }),
     ]);
     await bed.start(['--cert-spotter-url', spotter.url, '--dns-resolvers', dns.resolver]);
@@ -43,6 +37,8 @@ it.skipIf(lacksDnsServers())(
 
     spotter.add(issue(['www.shop.test']));
     spotter.add(issue(['down.shop.test']));
+  spotter.add(issue(['*.shop.test']));
+  spotter.add(issue(['odd.shop.test'], { organization: 'Unheard Of' }));
     spotter.add(issue(['login.shop.test'], { organization: 'Unheard Of' }), ['other.test']);
     const heard = () =>
       webhook.requests
@@ -53,18 +49,23 @@ it.skipIf(lacksDnsServers())(
       .toEqual([
         'ct-caa-violation login.shop.test unauthorized',
         'ct-new-name down.shop.test unknown',
-        'ct-new-name login.shop.test unauthorized',
-        'ct-unexpected-issuer login.shop.test unauthorized',
+        'ct-new-wildcard *.shop.test authorized',
+        'ct-unexpected-issuer odd.shop.test unknown',
       ]);
-    await expect.poll(status).toMatchObject({ issuances: 4, unauthorized: 1 });
+    await expect.poll(status).toMatchObject({ issuances: 6, unauthorized: 1 });
     expect(conditionOf({ status: await status() }, 'Authorized').reason).toBe('CaaViolation');
 
     const json = await belfry(['report', '--state', bed.state, '-o', 'json']);
     const [report] = JSON.parse(json.stdout);
-    expect([json.code, report.namespace, report.categories[1].score]).toEqual([0, bed.namespace, 45]);
+    expect([json.code, report.namespace, report.categories[1].score]).toEqual([0, bed.namespace, 40]);
     expect(report.findings).toContainEqual(expect.objectContaining({ kind: 'CtMonitor', reason: 'CaaViolation' }));
     const text = await belfry(['report', '--state', bed.state, '--fail-under', 'A']);
-    expect(text).toMatchObject({ code: 1, stdout: expect.stringMatching(/CT +20% +1 +45 +F +-40 ct-caa-violation/) });
+    expect(text).toMatchObject({ code: 1, stdout: expect.stringMatching(/CT +20% +1 +40 +F +-40 ct-caa-violation/) });
+
+  await bed.apply(object('SummarySchedule', 'weekly', { report: { templateRef: { name: 'oncall' }, times: ['* * * * * *'] } }));
+  await expect
+    .poll(() => webhook.accepted().find((body) => body.event_data.type === 'report')?.event_data)
+    .toMatchObject({ grade: report.grade, payload: { categories: report.categories } });
   },
 );
 
@@ -78,7 +79,7 @@ it('tails both kinds of log once for all monitors, and tells each issuance once 
   const [classic, tiled, retired] = logs;
   retired.listed.state = { retired: {} };
   const list = await startLogList([...logs]);
-  onTestFinished(async () => void (await Promise.all([list, ...logs].map((server) => server.close()))));
+  onTestFinished(async () => void (await Promise.all([list, webhook, ...logs].map((server) => server.close()))));
   classic.add(issue(['old.shop.test']));
   const tailing = { source: 'logs', caa: { check: false } };
   await bed.apply([

@@ -1,9 +1,9 @@
 // Reads the few fields of a TBSCertificate that matter here. Logs hold precertificates in that bare form, which
 // X.509 libraries do not take, and tailing looks at the names of thousands each second.
 import { hash } from 'node:crypto';
-import { PermanentError } from '../../base/errors.ts';
+import { childrenOf, malformed, peekElement, timeOf, type Element } from '../../base/der.ts';
 
-const TAG = { sequence: 0x30, utcTime: 0x17, bmpString: 0x1e, version: 0xa0, extensions: 0xa3, dnsName: 0x82 };
+const TAG = { sequence: 0x30, bmpString: 0x1e, version: 0xa0, extensions: 0xa3, dnsName: 0x82 };
 const COMMON_NAME = '550403';
 const SUBJECT_ALT_NAME = '551d11';
 const PRECERTIFICATE_POISON = '2b06010401d679020403';
@@ -33,69 +33,33 @@ export interface Issuance {
   precertificate: boolean;
 }
 
-/** A DER value: its tag, and where its contents lie. */
-interface Element {
-  tag: number;
-  start: number;
-  end: number;
-}
-
-function malformed(): never {
-  throw new PermanentError('BadCertificate', 'the certificate is not valid DER');
-}
-
-function elementAt(der: Buffer, offset: number, limit: number): Element {
-  if (offset + 2 > limit) malformed();
-  const first = der.readUInt8(offset + 1);
-  const lengthBytes = first < 0x80 ? 0 : first - 0x80;
-  const start = offset + 2 + lengthBytes;
-  if (first === 0x80 || lengthBytes > 4 || start > limit) malformed();
-  const end = start + (lengthBytes === 0 ? first : der.readUIntBE(offset + 2, lengthBytes));
-  return end > limit ? malformed() : { tag: der.readUInt8(offset), start, end };
-}
-
-function childrenOf(der: Buffer, parent: Element = malformed()): Element[] {
-  const children: Element[] = [];
-  for (let offset = parent.start; offset < parent.end;) {
-    const child = elementAt(der, offset, parent.end);
-    children.push(child);
-    offset = child.end;
-  }
-  return children;
-}
-
-function hexOf(der: Buffer, { start, end }: Element = malformed()): string {
-  return der.toString('hex', start, end);
+function hexOf({ body }: Element = malformed()): string {
+  return body.toString('hex');
 }
 
 /** The fields from the serial number on. Takes a certificate or a bare TBSCertificate. */
 function fieldsOf(der: Buffer): Element[] {
-  const outer = childrenOf(der, elementAt(der, 0, der.length));
-  const fields = outer[0]?.tag === TAG.sequence ? childrenOf(der, outer[0]) : outer;
+  const outer = childrenOf(peekElement(der));
+  const fields = outer[0]?.tag === TAG.sequence ? childrenOf(outer[0]) : outer;
   return fields[0]?.tag === TAG.version ? fields.slice(1) : fields;
 }
 
-function extensionValues(der: Buffer, fields: Element[], id: string): Element[] {
+function extensionValues(fields: Element[], id: string): Element[] {
   const extensions = fields.at(-1);
   if (extensions?.tag !== TAG.extensions) return [];
-  const values: Element[] = [];
-  for (const extension of childrenOf(der, childrenOf(der, extensions)[0])) {
-    const parts = childrenOf(der, extension);
-    if (hexOf(der, parts[0]) === id) values.push(parts.at(-1) ?? malformed());
-  }
-  return values;
+  // The id comes first, after its tag and length. Comparing it in place spares taking the other extensions apart.
+  return childrenOf(childrenOf(extensions)[0])
+    .filter(({ body }) => body[1] === id.length / 2 && body.toString('hex', 2, 2 + id.length / 2) === id)
+    .map((extension) => childrenOf(extension).at(-1) ?? malformed());
 }
 
-function attributesOf(der: Buffer, name: Element | undefined): { id: string; value: string }[] {
+function attributesOf(name: Element | undefined): { id: string; value: string }[] {
   const attributes = [];
-  for (const set of childrenOf(der, name)) {
-    for (const pair of childrenOf(der, set)) {
-      const [id, { tag, start, end } = malformed()] = childrenOf(der, pair);
-      const value =
-        tag === TAG.bmpString
-          ? new TextDecoder('utf-16be').decode(der.subarray(start, end))
-          : der.toString('utf8', start, end);
-      attributes.push({ id: hexOf(der, id), value });
+  for (const set of childrenOf(name)) {
+    for (const pair of childrenOf(set)) {
+      const [id, { tag, body } = malformed()] = childrenOf(pair);
+      const value = tag === TAG.bmpString ? new TextDecoder('utf-16be').decode(body) : body.toString();
+      attributes.push({ id: hexOf(id), value });
     }
   }
   return attributes;
@@ -105,52 +69,43 @@ export function normalName(name: string): string {
   return (name.endsWith('.') ? name.slice(0, -1) : name).toLowerCase();
 }
 
-function namesOf(der: Buffer, fields: Element[]): string[] {
+function namesOf(fields: Element[]): string[] {
   const names = new Set<string>();
-  for (const value of extensionValues(der, fields, SUBJECT_ALT_NAME)) {
-    for (const { tag, start, end } of childrenOf(der, childrenOf(der, value)[0]))
-      if (tag === TAG.dnsName) names.add(normalName(der.toString('latin1', start, end)));
+  for (const value of extensionValues(fields, SUBJECT_ALT_NAME)) {
+    for (const { tag, body } of childrenOf(childrenOf(value)[0]))
+      if (tag === TAG.dnsName) names.add(normalName(body.toString('latin1')));
   }
-  for (const { id, value } of attributesOf(der, fields[4]))
+  for (const { id, value } of attributesOf(fields[4]))
     if (id === COMMON_NAME && /^[\w*.-]+$/.test(value) && /\.[a-z]/i.test(value)) names.add(normalName(value));
   return [...names];
 }
 
 /** The DNS names, and the common name if it looks like one. */
 export function namesIn(der: Buffer): string[] {
-  return namesOf(der, fieldsOf(der));
+  return namesOf(fieldsOf(der));
 }
 
-function distinguishedName(der: Buffer, name: Element | undefined): string {
-  return attributesOf(der, name)
+function distinguishedName(name: Element | undefined): string {
+  return attributesOf(name)
     .flatMap(({ id, value }) => (ATTRIBUTES[id] ? `${ATTRIBUTES[id]}=${value}` : []))
     .reverse()
     .join(', ');
-}
-
-function timeOf(der: Buffer, { tag, start, end }: Element = malformed()): number {
-  const text = der.toString('latin1', start, end);
-  const century = tag === TAG.utcTime ? (text < '50' ? '20' : '19') : '';
-  const [, year, month, day, hour, minute, second = '00'] =
-    /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?/.exec(century + text) ?? malformed();
-  const time = Date.parse(`${[year, month, day].join('-')}T${[hour, minute, second].join(':')}Z`);
-  return Number.isNaN(time) ? malformed() : time;
 }
 
 /** For a log's precertificate entry, `der` is the bare TBSCertificate and `precertificate` what was submitted. */
 export function readIssuance(der: Buffer, precertificate?: Buffer): Issuance {
   const fields = fieldsOf(der);
   const [serial = malformed(), , issuer, validity, subject] = fields;
-  const [notBefore, notAfter] = childrenOf(der, validity);
+  const [notBefore, notAfter] = childrenOf(validity);
   return {
-    subject: distinguishedName(der, subject),
-    issuer: distinguishedName(der, issuer),
-    serial: BigInt(`0x0${hexOf(der, serial).slice(0, 2 * MAX_SERIAL_BYTES)}`).toString(),
-    names: namesOf(der, fields),
-    notBefore: timeOf(der, notBefore),
-    notAfter: timeOf(der, notAfter),
+    subject: distinguishedName(subject),
+    issuer: distinguishedName(issuer),
+    serial: BigInt(`0x0${hexOf(serial).slice(0, 2 * MAX_SERIAL_BYTES)}`).toString(),
+    names: namesOf(fields),
+    notBefore: timeOf(notBefore),
+    notAfter: timeOf(notAfter),
     sha256: hash('sha256', precertificate ?? der),
-    precertificate: precertificate !== undefined || extensionValues(der, fields, PRECERTIFICATE_POISON).length > 0,
+    precertificate: precertificate !== undefined || extensionValues(fields, PRECERTIFICATE_POISON).length > 0,
   };
 }
 

@@ -20,7 +20,7 @@ import {
   type SummaryBuffer,
 } from '../../alerts/summaries/buffers.ts';
 import { compileSummary } from '../../alerts/summaries/schedule.ts';
-import type { BelfryEvent, EventSink, ModuleName } from '../../api/event.ts';
+import type { BelfryEvent, EventSink, Finding, ModuleName } from '../../api/event.ts';
 import { findKind } from '../../api/kinds.ts';
 import { AlertRule } from '../../api/kinds/alert-rule.ts';
 import { AlertTemplate } from '../../api/kinds/alert-template.ts';
@@ -34,6 +34,7 @@ import { summaryScheduleController } from '../../controllers/summary-schedule.ts
 import { createCourier } from '../../destinations/courier.ts';
 import { readAlertHistory, type HistoryFilter, type HistoryPage } from '../../store/alert-history.ts';
 import type { Operator } from '../feature.ts';
+import { reportFinding } from '../../report/event.ts';
 import type { DiscordService } from './discord.ts';
 
 const HOUSEKEEPING_INTERVAL_MS = 10 * 60_000;
@@ -84,7 +85,7 @@ function followCatalog({ catalog }: Operator, services: AlertServices, changed: 
 
 function addControllers(operator: Operator, services: AlertServices): void {
   const { registry } = operator;
-  const buildReport = (): Promise<never> => Promise.reject(new Error('there is no report yet'));
+  const buildReport = (namespace: string): Promise<Finding> => reportFinding(operator.store.db, namespace, operator.clock.now());
   const wakers = new Map(
     [
       alertRuleController(services, operator),

@@ -30,7 +30,7 @@ const keys = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 const publicKey = keys.publicKey.export({ type: 'spki', format: 'der' });
 
 /** The private key of every certificate, for serving one. */
-export const PRIVATE_KEY = keys.privateKey.export({ type: 'pkcs8', format: 'pem' });
+export const PRIVATE_KEY = keys.privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
 
 export interface IssueOptions {
   organization?: string;
