@@ -201,10 +201,7 @@ export function ctMonitorController(services: CtServices): Controller<CtMonitorS
       const proposed = unwatched(resource.spec, outcome.status.proposed, context.references);
       return { ...outcome, status: { ...outcome.status, proposed } };
     },
-    remembered: async () => [
-      ...((await monitor.remembered?.()) ?? []),
-      ...(await monitorsWithIssuances(store.db)),
-    ],
+    remembered: async () => [...((await monitor.remembered?.()) ?? []), ...(await monitorsWithIssuances(store.db))],
     async forget(key) {
       await store.transaction((transaction) => deleteIssuances(transaction, key));
       await monitor.forget?.(key);

@@ -9,7 +9,12 @@ import { MAX_ISSUANCES_PER_LOOK } from '../../src/monitors/ct/review.ts';
 import { DnsClient } from '../../src/net/dns.ts';
 import { HttpClient } from '../../src/net/http.ts';
 import { References } from '../../src/runtime/references.ts';
-import { addIssuances, MAX_WAITING_ISSUANCES, monitorsWithIssuances, waitingIssuances } from '../../src/store/issuances.ts';
+import {
+  addIssuances,
+  MAX_WAITING_ISSUANCES,
+  monitorsWithIssuances,
+  waitingIssuances,
+} from '../../src/store/issuances.ts';
 import { writeLook } from '../../src/store/monitors.ts';
 import { issue } from '../standins/ct/certificates.ts';
 import { startCertSpotter } from '../standins/ct/certspotter.ts';

@@ -19,7 +19,7 @@ it.skipIf(lacksDnsServers())(
     const dns = await startDnsServers({ 'shop.test': '@ CAA 0 issue "letsencrypt.org"', 'down.shop.test': null });
     const served = spotter.add(issue(['www.shop.test'], { organization: 'Zoë, Inc.' }));
     const site = await startTlsServer({ key: PRIVATE_KEY, cert: new X509Certificate(served.certificate).toString() });
-  onTestFinished(async () => void (await Promise.all([spotter.close(), dns.stop(), site.close(), webhook.close()])));
+    onTestFinished(async () => void (await Promise.all([spotter.close(), dns.stop(), site.close(), webhook.close()])));
     await bed.apply(readFileSync(`${ROOT}examples/rules/transparency.yaml`, 'utf8'));
     await bed.apply([
       object('AlertTemplate', 'oncall', { destinations: [{ webhook: { url: webhook.url } }] }),
@@ -37,8 +37,8 @@ it.skipIf(lacksDnsServers())(
 
     spotter.add(issue(['www.shop.test']));
     spotter.add(issue(['down.shop.test']));
-  spotter.add(issue(['*.shop.test']));
-  spotter.add(issue(['odd.shop.test'], { organization: 'Unheard Of' }));
+    spotter.add(issue(['*.shop.test']));
+    spotter.add(issue(['odd.shop.test'], { organization: 'Unheard Of' }));
     spotter.add(issue(['login.shop.test'], { organization: 'Unheard Of' }), ['other.test']);
     const heard = () =>
       webhook.requests
@@ -62,10 +62,12 @@ it.skipIf(lacksDnsServers())(
     const text = await belfry(['report', '--state', bed.state, '--fail-under', 'A']);
     expect(text).toMatchObject({ code: 1, stdout: expect.stringMatching(/CT +20% +1 +40 +F +-40 ct-caa-violation/) });
 
-  await bed.apply(object('SummarySchedule', 'weekly', { report: { templateRef: { name: 'oncall' }, times: ['* * * * * *'] } }));
-  await expect
-    .poll(() => webhook.accepted().find((body) => body.event_data.type === 'report')?.event_data)
-    .toMatchObject({ grade: report.grade, payload: { categories: report.categories } });
+    await bed.apply(
+      object('SummarySchedule', 'weekly', { report: { templateRef: { name: 'oncall' }, times: ['* * * * * *'] } }),
+    );
+    await expect
+      .poll(() => webhook.accepted().find((body) => body.event_data.type === 'report')?.event_data)
+      .toMatchObject({ grade: report.grade, payload: { categories: report.categories } });
   },
 );
 

@@ -85,7 +85,8 @@ function followCatalog({ catalog }: Operator, services: AlertServices, changed: 
 
 function addControllers(operator: Operator, services: AlertServices): void {
   const { registry } = operator;
-  const buildReport = (namespace: string): Promise<Finding> => reportFinding(operator.store.db, namespace, operator.clock.now());
+  const buildReport = (namespace: string): Promise<Finding> =>
+    reportFinding(operator.store.db, namespace, operator.clock.now());
   const wakers = new Map(
     [
       alertRuleController(services, operator),

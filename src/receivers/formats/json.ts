@@ -2,7 +2,16 @@ import type { Finding } from '../../api/event.ts';
 import { digest, type JsonObject } from '../../base/json.ts';
 import { parseExactly } from '../body.ts';
 import type { EventData } from '../module.ts';
-import { firstText, keyText, positionOf, textMapOf, textOf, titleOf, withPayloadFields, type Format } from './format.ts';
+import {
+  firstText,
+  keyText,
+  positionOf,
+  textMapOf,
+  textOf,
+  titleOf,
+  withPayloadFields,
+  type Format,
+} from './format.ts';
 
 const NATURES = new Map<string, Finding['nature']>([
   ['firing', 'state'],

@@ -3,7 +3,16 @@ import type { Finding } from '../../api/event.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
 import { badBody, parseExactly } from '../body.ts';
 import type { EventData } from '../module.ts';
-import { fingerprintOf, firstText, keyText, positionOf, textOf, titleOf, withPayloadFields, type Format } from './format.ts';
+import {
+  fingerprintOf,
+  firstText,
+  keyText,
+  positionOf,
+  textOf,
+  titleOf,
+  withPayloadFields,
+  type Format,
+} from './format.ts';
 import { numberOf, SIGHTINGS, type Sighting } from './sightings.ts';
 
 const UNRANKED = 9999;
