@@ -78,7 +78,7 @@ spec:
   scoreImpact: 15
   templateRef: { name: default }
 ---
-# A lock lifted, a hold placed or a transfer begun. The grace periods around a renewal are left out.
+# A lock lifted, a hold placed or a transfer begun. Grace periods come and go by themselves, and are left out.
 apiVersion: belfry.dev/v1alpha1
 kind: AlertRule
 metadata:
@@ -87,8 +87,8 @@ spec:
   module: rdap
   condition: >-
     changes.exists(c, c.field == "status"
-    && c.old_values.filter(s, s != "active" && !s.endsWith("renew period"))
-    != c.new_values.filter(s, s != "active" && !s.endsWith("renew period")))
+      && c.old_values.filter(s, !s.matches("^(active|(add|(auto )?renew|transfer) period)$"))
+      != c.new_values.filter(s, !s.matches("^(active|(add|(auto )?renew|transfer) period)$")))
     && changed_fields.all(f, f in ["status", "contacts", "expiration"])
   severity: high
   scoreImpact: 10
@@ -101,7 +101,11 @@ metadata:
   name: domain-contacts-changed
 spec:
   module: rdap
-  condition: '"contacts" in changed_fields && changed_fields.all(f, f in ["contacts", "expiration"])'
+  condition: >-
+    "contacts" in changed_fields && changed_fields.all(f, f in ["status", "contacts", "expiration"])
+    && !changes.exists(c, c.field == "status"
+      && c.old_values.filter(s, !s.matches("^(active|(add|(auto )?renew|transfer) period)$"))
+      != c.new_values.filter(s, !s.matches("^(active|(add|(auto )?renew|transfer) period)$")))
   severity: medium
   scoreImpact: 5
   templateRef: { name: default }

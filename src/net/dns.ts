@@ -45,10 +45,11 @@ export interface DnsReply {
 
 /** In lower case and A-labels, without the final dot. Undefined unless it is a domain name; `_` and `*.` may occur. */
 export function asciiName(text: string): string | undefined {
-  // The URL parser would cut at these characters, or read a name that ends in digits as an IPv4 address.
+  // The URL parser would cut the name at these characters.
   if (/[\s/\\?#%:@]/.test(text.trim())) return undefined;
-  const name = domainToASCII(`${text.trim().replace(/[.。]$/, '')}.x`).slice(0, -2);
-  return name.length <= 253 && /^(\*\.)?([\w-]{1,63}\.)*[\w-]{1,63}$/.test(name) && !isIP(name) ? name : undefined;
+  const name = domainToASCII(text.trim()).replace(/\.$/, '');
+  const isName = /^(\*\.)?([\w-]{1,63}\.)*(?!\d+$)[\w-]{1,63}$/.test(name);
+  return isName && name.length <= 253 ? name : undefined;
 }
 
 /** Reads `host`, `host:port`, an IPv6 address, or `[address]:port`. */

@@ -110,6 +110,11 @@ describe('a change', () => {
     expect(changesOver(domain(), respelled, domain())).toEqual([]);
   });
 
+  it('of contacts is not lost behind a grace period', () => {
+    const [, look] = looks(owned({}, { status: ['active'] }), owned({ tel: '+1.2' }, { status: ['transfer period'] }));
+    expect(alertsFor(look!.findings)).toEqual(['domain-contacts-changed']);
+  });
+
   it('of the expiry date reads as a renewal, which alerts nobody', () => {
     const [, look] = looks(
       domain({ status: ['active'], events: inDays(3) }),
@@ -274,5 +279,6 @@ it('confirms a 404 before it reports a vanished domain', () => {
   const twice = assessFailure(missing, once.memory, AT);
   expect(alertsFor(twice.findings)).toEqual(['domain-not-registered']);
   expect(rdapModule.describe(eventOf('rdap', twice.findings[0]!)).title).toBe('example.test is not registered');
+  expect(alertsFor(assessFailure(new Error('down'), twice.memory, AT).findings)).toEqual(['domain-not-registered']);
   expect(changeIn(assessLookup({ registry: answerOf(domain()) }, twice.memory, AT))).toBeUndefined();
 });

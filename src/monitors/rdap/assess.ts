@@ -18,11 +18,13 @@ interface Baseline {
   revision: string;
 }
 
-export interface RdapFailure {
+interface RdapFailure {
   reason: string;
   message: string;
   /** Failed look-ups in a row. */
   count: number;
+  /** How many of them were a 404. */
+  misses: number;
 }
 
 export interface RdapMemory {
@@ -120,14 +122,14 @@ export const UNCONFIRMED = 'NotFoundOnce';
 
 /** The baseline stays, and so does the countdown to expiry: an outage must neither resolve nor hide that alert. */
 export function assessFailure(error: unknown, last: RdapMemory, at: Circumstances): Assessment {
-  const isMissing = error instanceof NotFoundError;
-  const wasMissing = [UNCONFIRMED, 'NotFound'].includes(last.failure?.reason ?? '');
-  const isUnconfirmed = isMissing && !wasMissing && last.baseline !== undefined;
-  const reason = isUnconfirmed ? UNCONFIRMED : reasonOf(error);
-  const failure = { reason, message: messageOf(error), count: (last.failure?.count ?? 0) + 1 };
+  const isMiss = error instanceof NotFoundError;
+  const { count, misses } = last.failure ?? { count: 0, misses: 0 };
+  const tally = { count: count + 1, misses: misses + Number(isMiss) };
+  const isGone = tally.misses >= (last.baseline ? 2 : 1);
+  const isUnconfirmed = isMiss && !isGone;
+  const failure = { reason: isUnconfirmed ? UNCONFIRMED : reasonOf(error), message: messageOf(error), ...tally };
   const memory = { ...last, failure };
   const data = neutralData(memory, at);
-  const isGone = isMissing && !isUnconfirmed;
   const failed: Finding<RdapData> = {
     type: 'error',
     subject: `${data.domain} look-up`,

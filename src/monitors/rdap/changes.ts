@@ -9,7 +9,8 @@ import type { RdapChange } from './module.ts';
 import { registrarOf, type RdapRecord } from './record.ts';
 import { roleNamedBy, type ContactField } from './redaction.ts';
 
-const OTHER_ROLES = ['administrative', 'technical', 'billing', 'abuse', 'noc', 'reseller'];
+const MAX_CONTACTS_PER_ROLE = 25;
+const ROLES = ['registrant', 'administrative', 'technical', 'billing', 'abuse', 'noc', 'reseller'];
 const OWNER_FIELDS: readonly ContactField[] = ['handle', 'name', 'organization'];
 
 interface Fact extends Pick<RdapChange, 'field' | 'item' | 'source'> {
@@ -38,7 +39,7 @@ function fold(text: string): string {
 }
 
 function contactFact(role: string, part: ContactField, contacts: readonly Contact[]): Draft[] {
-  const values = setOf(contacts.map((contact) => contact[part]));
+  const values = setOf(contacts.map((contact) => contact[part])).slice(0, MAX_CONTACTS_PER_ROLE);
   if (values.length === 0 || contacts.some(({ redacted }) => redacted.includes(part))) return [];
   const field = role === 'registrant' && OWNER_FIELDS.includes(part) ? 'owner' : 'contacts';
   const all = part === 'email' ? values.join() : setOf(values.map(fold)).join();
@@ -47,10 +48,10 @@ function contactFact(role: string, part: ContactField, contacts: readonly Contac
   return [{ field, item: `${role} ${part}`, values, marks }];
 }
 
-function contactFacts(record: RdapRecord, roles: readonly string[]): Draft[] {
+function contactFacts(record: RdapRecord): Draft[] {
   const detailsOf = (role: string, contacts: readonly Contact[]): Draft[] =>
     (['handle', ...CARD_FIELDS] as const).flatMap((part) => contactFact(role, part, contacts));
-  const ofRoles = roles.flatMap((role): Draft[] => {
+  const ofRoles = ROLES.flatMap((role): Draft[] => {
     const contacts = record.contacts.filter((contact) => !contact.incidental && contact.roles.includes(role));
     // There always is a registrant, so one who is not shown is withheld.
     const mayBeWithheld = role === 'registrant' || record.redactions.some((entry) => roleNamedBy(entry) === role);
@@ -92,11 +93,11 @@ export function factsOf({ registry: { record }, related }: Lookup): Facts {
   const fromRegistry = [
     ...(record.type === 'domain' ? domainFacts(record) : resourceFacts(record)),
     ...known('status', 'status', record.status),
-    ...contactFacts(record, ['registrant', ...OTHER_ROLES]),
+    ...contactFacts(record),
     ...known('expiration', 'expiry', [record.expiresAt]),
     ...known('registration', 'registration date', [record.registeredAt]),
   ];
-  const fromRegistrar = related ? contactFacts(related.record, ['registrant', ...OTHER_ROLES]) : [];
+  const fromRegistrar = related ? contactFacts(related.record) : [];
   const facts = [
     ...fromRegistry.map((fact): Fact => ({ ...fact, source: 'registry' })),
     ...fromRegistrar.map((fact): Fact => ({ ...fact, source: 'registrar' })),

@@ -2,6 +2,8 @@ import type { Lookup } from './client.ts';
 import type { RdapSnapshot } from './module.ts';
 import { registrarOf, type RdapRecord } from './record.ts';
 
+const MAX_CONTACTS_PER_SOURCE = 25;
+
 type SnapshotContact = RdapSnapshot['contacts'][number];
 
 export const EMPTY_SNAPSHOT: RdapSnapshot = {
@@ -25,7 +27,8 @@ function contactsOf({ self, contacts }: RdapRecord, source: SnapshotContact['sou
     .map(({ roles, handle, name, organization, email, redacted }) => {
       return { roles, source, handle, name, organization, email, redacted: redacted.length > 0 };
     })
-    .sort((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
+    .sort((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1))
+    .slice(0, MAX_CONTACTS_PER_SOURCE);
 }
 
 type RegistrarPart = Pick<RdapSnapshot, 'contacts' | 'registrar_expiration_date'>;
