@@ -1,4 +1,4 @@
-# Rules for DnsMonitors. They deliver through an AlertTemplate named `default`, which you supply.
+# Rules for DnsMonitors. They deliver through an AlertTemplate named `oncall`, which you supply.
 # A record with expected values is left to dns-unexpected-values, so one edit is one alert.
 ---
 # The domain itself does not exist.
@@ -12,7 +12,7 @@ spec:
   severity: critical
   sendResolved: true
   scoreImpact: 50
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # SERVFAIL, a refusal or silence.
 apiVersion: belfry.dev/v1alpha1
@@ -26,7 +26,7 @@ spec:
   for: 5m
   sendResolved: true
   scoreImpact: 15
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # A record set lacks the values in its `expect`.
 apiVersion: belfry.dev/v1alpha1
@@ -39,7 +39,7 @@ spec:
   severity: high
   sendResolved: true
   scoreImpact: 20
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Who serves the zone, how it is signed, or where its mail goes.
 apiVersion: belfry.dev/v1alpha1
@@ -51,7 +51,7 @@ spec:
   condition: changed_records.exists(r, r.values_changed && !r.has_expected && r.type in ["NS", "DS", "MX"])
   severity: high
   scoreImpact: 15
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Where the domain itself points, or who may issue its certificates.
 apiVersion: belfry.dev/v1alpha1
@@ -66,7 +66,7 @@ spec:
     && !changed_records.exists(r, r.values_changed && !r.has_expected && r.type in ["NS", "DS", "MX"])
   severity: medium
   scoreImpact: 10
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Even a domain that sends no mail needs one, to say so.
 apiVersion: belfry.dev/v1alpha1
@@ -79,7 +79,7 @@ spec:
   severity: medium
   sendResolved: true
   scoreImpact: 10
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Without a policy, receivers accept mail that fails SPF.
 apiVersion: belfry.dev/v1alpha1
@@ -92,4 +92,4 @@ spec:
   severity: medium
   sendResolved: true
   scoreImpact: 10
-  templateRef: { name: default }
+  templateRef: { name: oncall }

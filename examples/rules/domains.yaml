@@ -1,4 +1,4 @@
-# Rules for RdapMonitors. They deliver through an AlertTemplate named `default`, which you supply.
+# Rules for RdapMonitors. They deliver through an AlertTemplate named `oncall`, which you supply.
 # Of the rules about changes, only the gravest that applies matches, so one transfer is one alert.
 ---
 # Time to renew.
@@ -11,7 +11,7 @@ spec:
   condition: validity_days < 30 && validity_days >= 7
   severity: medium
   scoreImpact: 10
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # The last week, and after it.
 apiVersion: belfry.dev/v1alpha1
@@ -24,7 +24,7 @@ spec:
   severity: critical
   sendResolved: true
   scoreImpact: 40
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # A registry renews by itself at expiry, and undoes that if the registrar is not paid.
 apiVersion: belfry.dev/v1alpha1
@@ -37,7 +37,7 @@ spec:
   severity: high
   sendResolved: true
   scoreImpact: 20
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # The registry no longer knows it.
 apiVersion: belfry.dev/v1alpha1
@@ -50,7 +50,7 @@ spec:
   severity: critical
   sendResolved: true
   scoreImpact: 50
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Another owner or another registrar.
 apiVersion: belfry.dev/v1alpha1
@@ -62,7 +62,7 @@ spec:
   condition: changed_fields.exists(f, f in ["owner", "registrar", "registration", "resource"])
   severity: critical
   scoreImpact: 30
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Other name servers, or another DNSSEC state.
 apiVersion: belfry.dev/v1alpha1
@@ -76,7 +76,7 @@ spec:
     && !changed_fields.exists(f, f in ["owner", "registrar", "registration", "resource"])
   severity: high
   scoreImpact: 15
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # A lock lifted, a hold placed or a transfer begun. Grace periods come and go by themselves, and are left out.
 apiVersion: belfry.dev/v1alpha1
@@ -92,7 +92,7 @@ spec:
     && changed_fields.all(f, f in ["status", "contacts", "expiration"])
   severity: high
   scoreImpact: 10
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Contact details alone.
 apiVersion: belfry.dev/v1alpha1
@@ -108,7 +108,7 @@ spec:
       != c.new_values.filter(s, !s.matches("^(active|(add|(auto )?renew|transfer) period)$")))
   severity: medium
   scoreImpact: 5
-  templateRef: { name: default }
+  templateRef: { name: oncall }
 ---
 # Registries have short outages all the time.
 apiVersion: belfry.dev/v1alpha1
@@ -122,4 +122,4 @@ spec:
   for: 12h
   sendResolved: true
   scoreImpact: 5
-  templateRef: { name: default }
+  templateRef: { name: oncall }

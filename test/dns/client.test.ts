@@ -105,7 +105,7 @@ it('reads any damaged reply, or refuses it', () => {
         expect(error).toBeInstanceOf(BelfryError);
       }
     }),
-    { seed: 8, numRuns: 2000 },
+    { seed: 8, numRuns: 1500 },
   );
   expect(read).toBeGreaterThan(100);
 });

@@ -27,7 +27,7 @@ it.skipIf(lacksDnsServers())(
     await bed.apply([
       {
         kind: 'AlertTemplate',
-        metadata: { name: 'default' },
+        metadata: { name: 'oncall' },
         spec: { destinations: [{ webhook: { url: sink.url } }] },
       },
       { kind: 'DnsMonitor', metadata: { name: 'zone' }, spec },

@@ -29,7 +29,7 @@ it('alerts once on expiry and once on a change, through an outage and a crash', 
 
   await bed.apply(readFileSync(`${ROOT}examples/rules/domains.yaml`, 'utf8'));
   await bed.apply([
-    { kind: 'AlertTemplate', metadata: { name: 'default' }, spec: { destinations: [{ webhook: { url: sink.url } }] } },
+    { kind: 'AlertTemplate', metadata: { name: 'oncall' }, spec: { destinations: [{ webhook: { url: sink.url } }] } },
     monitor('shop', 'www.example.test'),
     monitor('typo', '192.0.2.300'),
     monitor('unlisted', 'example.invalid'),

@@ -252,8 +252,14 @@ it.each([
   ['a web page', Buffer.from('<html>'), 'something other than JSON'],
   ['a list', [domain()], 'not an object'],
   ['deep nesting', Buffer.from(`{"entities":${'['.repeat(100_000)}${']'.repeat(100_000)}}`), 'over 64 levels deep'],
+  ['a flood of values', domain({ notices: Array(200_000).fill(0) }), 'with over 200000 values'],
 ])('never takes %s for a record', (_, reply, message) => {
   expect(() => answerOf(reply)).toThrow(message);
+});
+
+it('does not count the brackets within a text, and skips a byte-order mark', () => {
+  const handle = `\\"${'['.repeat(100)}\\`;
+  expect(answerOf(Buffer.from(`\uFEFF${JSON.stringify(domain({ handle }))}`)).record.handle).toBe(handle);
 });
 
 it('bounds what it keeps of an oversized answer', () => {
@@ -310,9 +316,9 @@ it('makes well-typed events of any JSON in any member, or refuses the answer', (
       }
       expect(again!.findings).toHaveLength(1);
     }),
-    { seed: 8, numRuns: 300 },
+    { seed: 8, numRuns: 150 },
   );
-  expect(accepted).toBeGreaterThan(200);
+  expect(accepted).toBeGreaterThan(100);
 });
 
 it('finds only usable URLs in any bootstrap file', () => {

@@ -5,24 +5,38 @@ import { isObject, type JsonObject } from '../../base/json.ts';
 import { truncate } from '../../base/text.ts';
 
 export const MAX_REPLY_BYTES = 4 * 2 ** 20;
-export const MAX_DEPTH = 64;
+const MAX_DEPTH = 64;
+const MAX_VALUES = 200_000;
 export const MAX_TEXT = 500;
 export const MAX_LIST = 100;
 
-function isTooDeep(value: unknown, depth: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return depth > MAX_DEPTH || Object.values(value).some((part) => isTooDeep(part, depth + 1));
+/** Measured before parsing, since a small text can parse to a million objects. */
+function excessIn(text: string): string | undefined {
+  let [depth, values, isInString] = [0, 0, false];
+  for (let at = 0; at < text.length; at++) {
+    const character = text.charAt(at);
+    if (character === '"') isInString = !isInString;
+    else if (isInString) at += Number(character === '\\');
+    else if (character === ']' || character === '}') depth--;
+    else if (character === '[' || character === '{') [depth, values] = [depth + 1, values + 1];
+    else if (character === ',') values++;
+    if (depth > MAX_DEPTH) return `over ${MAX_DEPTH} levels deep`;
+    if (values > MAX_VALUES) return `with over ${MAX_VALUES} values`;
+  }
+  return undefined;
 }
 
 export function parseReply(body: Uint8Array, host: string): JsonObject {
+  const text = new TextDecoder().decode(body);
+  const excess = excessIn(text);
+  if (excess) throw new TransientError('BadReply', `${host} sent JSON ${excess}`);
   let reply: unknown;
   try {
-    reply = JSON.parse(new TextDecoder().decode(body));
+    reply = JSON.parse(text);
   } catch (cause) {
     throw new TransientError('BadReply', `${host} sent something other than JSON`, { cause });
   }
   if (!isObject(reply)) throw new TransientError('BadReply', `${host} sent JSON that is not an object`);
-  if (isTooDeep(reply, 1)) throw new TransientError('BadReply', `${host} sent JSON over ${MAX_DEPTH} levels deep`);
   return reply;
 }
 
