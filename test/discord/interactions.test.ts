@@ -185,7 +185,7 @@ describe('slash commands', () => {
     );
     const reply = await guild.slash(guild.owner, general, 'autocreate sync', { removals: true, force: false });
     expect(reply).toMatchObject({
-      content: '✅ **areas**: created 1, reused 1, orphans 0\n- created: \\*Aalst\\* \\<@1>',
+      content: '✅ **areas**: 1 created, 1 reused\n- created: \\*Aalst\\* \\<@1>',
       allowed_mentions: { parse: [] },
       ephemeral: true,
     });

@@ -109,6 +109,7 @@ describe('importing from Poracle', () => {
 
   it.each([
     ['is missing', { 'geofences/old.json': undefined }, 'old.json: no such file'],
+    ['is empty, as are the others', { 'geofences/old.json': '', 'geofences/be.geojson': [] }, 'found no fences'],
     ['is damaged', { 'geofences/old.json': '[{' }, 'not valid JSON'],
     [
       'is a URL beside a file',

@@ -1,5 +1,6 @@
 import type { Rule } from '../../api/kinds/autocreate-rule.ts';
 import { keyOf, type ObjectKey } from '../../api/resource.ts';
+import { describeReport, LISTS } from '../../autocreate/report.ts';
 import type { AutocreateService, SyncAnswer } from '../../autocreate/service.ts';
 import { messageOf } from '../../base/errors.ts';
 import { plural, truncate } from '../../base/text.ts';
@@ -32,7 +33,6 @@ interface Context extends CommandServices {
 
 type Values = Partial<Record<string, string | boolean>>;
 
-const LISTS = ['created', 'reused', 'orphans', 'removed', 'skipped', 'drifted', 'errors'] as const;
 const ICONS = { ok: '✅', safety_blocked: '🛑', error: '❌', busy: '⏳', unavailable: '❌' };
 
 function listOf(names: readonly string[]): string {
@@ -42,11 +42,8 @@ function listOf(names: readonly string[]): string {
 function describeSync(name: string, answer: SyncAnswer): string {
   const head = `${ICONS[answer.result]} **${literal(name)}**`;
   if (answer.result === 'busy') return `${head}: already syncing`;
-  const counts = LISTS.filter((list, index) => index < 3 || answer.counts[list] > 0).map(
-    (list) => `${list} ${answer.counts[list]}`,
-  );
   return [
-    `${head}: ${counts.join(', ')}${answer.dryRun ? ' (dry run, nothing was changed)' : ''}`,
+    answer.result === 'unavailable' ? `${head}: cannot sync now` : `${head}: ${describeReport(answer)}`,
     ...(answer.note ? [literal(answer.note)] : []),
     ...LISTS.filter((list) => list !== 'reused' && answer[list].length > 0)
       .reverse()

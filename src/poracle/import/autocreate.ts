@@ -58,7 +58,11 @@ export interface RuleContext {
 
 function specOf(rule: ConfigRule, config: Config, { templates, fences, poracleUrl }: RuleContext): object {
   const template = templates.get(rule.template);
-  if (!template) throw new PermanentError('NoTemplate', `its template "${rule.template}" was not imported`);
+  if (!template)
+    throw new PermanentError(
+      'NoTemplate',
+      `its template "${rule.template}" is not among those imported (${truncate([...templates.keys()].join(', '), 500) || 'none'})`,
+    );
   if (!fences) throw new PermanentError('NoFences', 'its fences were not imported');
   const secret = (config.processor.api_secret || config.alerter.api_secret) && { name: 'poracle', key: 'secret' };
   return {

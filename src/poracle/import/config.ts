@@ -7,7 +7,7 @@ import { parseJsonc } from '../../base/jsonc.ts';
 import { respell } from './respell.ts';
 
 const rule = z.object({
-  name: z.string(),
+  name: z.string().min(1),
   guild: z.string(),
   template: z.string(),
   filter: z.string().default(''),

@@ -49,6 +49,10 @@ export async function importFences(sources: Sources, findings: Findings): Promis
     for (const { item, reason } of listing.skipped)
       findings.errors.push(`${path}: ${item ? `${item}: ` : ''}${reason}`);
   }
+  if (items.length === 0) {
+    findings.errors.push(`${sources.fences.map(({ path }) => path).join(', ')}: found no fences`);
+    return undefined;
+  }
   const prefix = sources.config.geofence.default_name;
   if (prefix && prefix !== 'city' && items.some(({ name }) => /^city\d+$/.test(name)))
     findings.notes.push(

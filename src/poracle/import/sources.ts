@@ -72,7 +72,10 @@ async function addConfigured(sources: Sources, path: string, findings: Findings)
   const overrides = await readIfThere(join(folder, OVERRIDES));
   if (overrides && (await findings.attempt(overrides.path, () => parseJsonc(overrides.text))) === undefined) return;
   sources.config = parseConfig(await readTextFile(path), overrides?.text);
-  if (sources.config.autocreate.rules.length === 0) return;
+  if (sources.config.autocreate.rules.length === 0) {
+    findings.notes.push(`${path} has no [[autocreate.rules]], so no AutocreateRule was written.`);
+    return;
+  }
   sources.cache = await readIfThere(join(folder, '.cache', 'autocreate.json'));
   for (const beside of sources.templates.length === 0 ? await filesIn(folder, /^channelTemplate\.json$/i) : [])
     sources.templates.push(await read(beside));
