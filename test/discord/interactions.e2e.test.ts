@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import type { Method } from '../../src/discord/client.ts';
 import { installation } from '../poracle/installation.ts';
 import { discordStandIn } from '../standins/discord/fixture.ts';
+import { BIT } from '../standins/discord/index.ts';
 import { belfry } from '../support/process.ts';
 import { testbed } from '../support/testbed.ts';
 
@@ -14,7 +15,8 @@ async function buildAsPoracle(discord: StandIn) {
   const bot = discord.connect().bot(discord.token);
   const call = (method: Method, path: `/${string}`, body?: object) => bot.request<any>({ method, path, body });
   const channels = `/guilds/${discord.guild.id}/channels` as const;
-  const category = await call('POST', channels, { name: 'Flanders', type: 4 });
+  const permission_overwrites = [{ id: discord.guild.id, type: 0, allow: `${BIT.view}` }];
+  const category = await call('POST', channels, { name: 'Flanders', type: 4, permission_overwrites });
   const { id } = await call('POST', channels, { name: 'Aalst-master', parent_id: category.id });
   const thread = await call('POST', `/channels/${id}/threads`, {
     name: 'Aalst-Hundo',
