@@ -1,4 +1,4 @@
-import { makeURLSearchParams, REST, RESTEvents, type RequestMethod } from '@discordjs/rest';
+import { makeURLSearchParams, REST, RESTEvents, RequestMethod } from '@discordjs/rest';
 import { aborted, backoffMs, withDeadline } from '../base/async.ts';
 import { sleep } from '../base/clock.ts';
 import { BelfryError, formatPath, messageOf } from '../base/errors.ts';
@@ -13,6 +13,9 @@ export interface RestOptions extends TransportOptions {
   token: string | undefined;
   timeoutMs: number;
 }
+
+const { Get: GET, Post: POST, Put: PUT, Patch: PATCH, Delete: DELETE } = RequestMethod;
+const METHODS = { GET, POST, PUT, PATCH, DELETE };
 
 const MAX_ATTEMPTS = 3;
 /** Bounds a request that is queued behind others, or is answered 429 again and again. */
@@ -99,7 +102,7 @@ export class RestClient implements DiscordClient {
 
   #send({ method, path, query, body, reason }: DiscordRequest, signal: AbortSignal): ReturnType<REST['queueRequest']> {
     return this.#rest.queueRequest({
-      method: method as RequestMethod,
+      method: METHODS[method],
       fullRoute: path,
       query: makeURLSearchParams(query),
       body,

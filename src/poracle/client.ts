@@ -2,7 +2,17 @@ import { z } from 'zod';
 import { PermanentError } from '../base/errors.ts';
 import { parseJsonc } from '../base/jsonc.ts';
 import { callPoracle, ignoreStatus, quote, type PoracleConnection, type PoracleRequest } from './api.ts';
-import { areaChangeOf, bareCommand, commandReply, refusalIn, sameArea, wordsOf, type AreaChange } from './commands.ts';
+import {
+  activeHoursOf,
+  areaChangeOf,
+  bareCommand,
+  commandReply,
+  refusalIn,
+  sameArea,
+  summaryTimesOf,
+  wordsOf,
+  type AreaChange,
+} from './commands.ts';
 
 /** What Poracle calls a human. */
 export interface PoracleTarget {
@@ -78,8 +88,7 @@ class Session {
     for (const written of commands) {
       const command = bareCommand(written, this.#prefix);
       if (command === '') continue;
-      const change = areaChangeOf(wordsOf(command));
-      const refusal = await (change ? this.#changeAreas(change) : this.#run(command));
+      const refusal = await this.#carryOut(command);
       if (refusal) refusals.push(`Poracle did not run "${quote(command)}": ${refusal}`);
     }
     return refusals;
@@ -109,6 +118,24 @@ class Session {
 
   get #prefix(): string {
     return this.#options.prefix ?? '!';
+  }
+
+  #carryOut(command: string): Promise<string | undefined> {
+    const words = wordsOf(command);
+    const change = areaChangeOf(words);
+    if (change) return this.#changeAreas(change);
+    const times = summaryTimesOf(words);
+    return times ? this.#setSummaryTimes(times) : this.#run(command);
+  }
+
+  async #setSummaryTimes(times: readonly string[]): Promise<string | undefined> {
+    try {
+      await this.#call('POST', '/summaries/{id}/quest', ok, { active_hours: activeHoursOf(times) });
+      return undefined;
+    } catch (error) {
+      if (error instanceof PermanentError) return error.message;
+      throw error;
+    }
   }
 
   async #run(command: string): Promise<string | undefined> {

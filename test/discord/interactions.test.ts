@@ -176,6 +176,16 @@ describe('slash commands', () => {
     expect([other.commands.length, guild.commands.length]).toEqual([0, 2]);
   });
 
+  it('that are there already are answered after a restart with only a dry run', async () => {
+    const { guild, general, fleet, asked, rule, follow, online } = await setUp();
+    await online();
+    await guild.slash(guild.owner, general, 'summary status');
+    await fleet.stop();
+    await follow(rule('areas', { dryRun: true }));
+    await guild.slash(guild.owner, general, 'autocreate sync');
+    expect(asked).toMatchObject([['sync', 'areas', {}]]);
+  });
+
   it('sync only the rules of this server and this bot, and show names as text', async () => {
     const { discord, guild, general, asked, rule, online } = await setUp();
     await online(

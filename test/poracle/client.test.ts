@@ -77,6 +77,24 @@ describe('the Poracle client', () => {
     expect(human().areas).toEqual(['staff only']);
   });
 
+  it('sets summary times through their own route, since the command is refused', async () => {
+    const { poracle, human } = await setUp();
+    await poracle.register(target);
+    const refusals = await poracle.apply(target, [
+      'summary quest settime weekend7:30 mon0-2/2',
+      'summary quest settime 25',
+    ]);
+    expect(refusals).toEqual([expect.stringContaining('hours run from 0 to 23')]);
+    expect(human().summaryHours!.map(Object.values)).toEqual([
+      [1, 0, 0],
+      [1, 2, 0],
+      [6, 7, 30],
+      [7, 7, 30],
+    ]);
+    await poracle.apply(target, ['summary quest cleartime']);
+    expect(human().summaryHours).toEqual([]);
+  });
+
   it('resets without a message to the target', async () => {
     const { poracle, human } = await setUp();
     await poracle.register(target);

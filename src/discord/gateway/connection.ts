@@ -1,9 +1,11 @@
 import {
+  Encoding,
   WebSocketShard,
   WebSocketShardEvents,
   WebSocketShardStatus,
   type FetchingStrategyOptions,
 } from '@discordjs/ws';
+import { GatewayIntentBits } from 'discord-api-types/v10';
 import { aborted } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
 import type { Session } from './memory.ts';
@@ -27,8 +29,8 @@ export interface Ending {
   error?: string;
 }
 
-/** Guilds and GuildMessages, for deletions. Neither is privileged, and interactions need none. */
-const INTENTS = (1 << 0) | (1 << 9);
+/** For deletions. Neither is privileged, and interactions need none. */
+const INTENTS = GatewayIntentBits.Guilds | GatewayIntentBits.GuildMessages;
 /** Any code but 1000 and 1001 leaves the session open for a resume. */
 const CLOSE_TO_RESUME = 4200;
 
@@ -36,7 +38,7 @@ const never = (): Promise<never> => new Promise(() => undefined);
 
 function shardOptions({ token, url }: ConnectionOptions): FetchingStrategyOptions {
   return {
-    ...{ token, intents: INTENTS, shardCount: 1, gatewayInformation: { url }, version: '10', encoding: 'json' },
+    ...{ token, intents: INTENTS, shardCount: 1, gatewayInformation: { url }, version: '10', encoding: Encoding.JSON },
     ...{ compression: null, useIdentifyCompression: false, initialPresence: null, largeThreshold: null },
     ...{ handshakeTimeout: 15_000, helloTimeout: 30_000, readyTimeout: 30_000 },
     identifyProperties: { os: process.platform, browser: 'belfry', device: 'belfry' },

@@ -28,6 +28,12 @@ export interface BotServices extends CommandServices {
   warn(rule: Rule, reason: string, message: string): void;
 }
 
+interface GuildCommands {
+  mayWrite: boolean;
+  /** Undefined while they cannot be registered. */
+  ids?: Promise<Set<string> | undefined>;
+}
+
 type Work = (signal: AbortSignal) => Promise<Answer>;
 
 /** Discord accepts a reply for 15 minutes. */
@@ -42,7 +48,7 @@ export class Bot {
   readonly #stop = new AbortController();
   readonly #running: Promise<void>;
   /** By guild. */
-  readonly #commandIds = new Map<string, Promise<Set<string> | undefined>>();
+  readonly #commands = new Map<string, GuildCommands>();
   #rules: readonly Rule[] = [];
   #isConnected = false;
   #open = 0;
@@ -74,15 +80,21 @@ export class Bot {
   serve(rules: readonly Rule[]): void {
     this.#rules = rules;
     this.#publish();
-    if (!this.#services.hasCommands) return;
-    // A rule that is suspended or a dry run writes nothing to its server.
-    for (const { spec } of rules)
-      if (!spec.suspend && !spec.dryRun && !this.#commandIds.has(spec.guild)) void this.#register(spec.guild);
+    const guildIds = new Set(this.#services.hasCommands ? rules.map(({ spec }) => spec.guild) : []);
+    for (const guildId of this.#commands.keys()) if (!guildIds.has(guildId)) this.#commands.delete(guildId);
+    for (const guildId of guildIds) {
+      // A rule that is suspended or a dry run writes nothing to its server, but commands that are there still work.
+      const mayWrite = this.#rulesOf(guildId).some(({ spec }) => !spec.suspend && !spec.dryRun);
+      if (this.#commands.get(guildId)?.mayWrite === mayWrite) continue;
+      const commands = { mayWrite };
+      this.#commands.set(guildId, commands);
+      void this.#register(guildId, commands);
+    }
   }
 
   /** Leaves the session open, for whoever connects next to resume. */
   async stop(): Promise<void> {
-    this.#rules = [];
+    this.serve([]);
     this.#stop.abort();
     await this.#running;
   }
@@ -105,27 +117,26 @@ export class Bot {
     for (const rule of rules) this.#services.warn(rule, reasonOf(error), `${what}: ${messageOf(error)}`);
   }
 
-  async #register(guildId: string): Promise<void> {
+  async #register(guildId: string, commands: GuildCommands): Promise<void> {
     const { signal } = this.#stop;
-    for (let failures = 1; this.#rulesOf(guildId).length > 0; failures++) {
-      const attempt = registerCommands(this.#client, guildId, signal).then(
-        ({ ids, taken }) => {
-          for (const name of taken)
-            for (const rule of this.#rulesOf(guildId))
-              this.#services.warn(
-                rule,
-                'CommandTaken',
-                `another program with this bot has registered /${name}; it is left alone`,
-              );
-          return ids;
-        },
-        (error: unknown) => void this.#report('cannot register the slash commands', error, this.#rulesOf(guildId)),
-      );
-      this.#commandIds.set(guildId, attempt);
-      if (await attempt) return;
+    for (let failures = 1; this.#commands.get(guildId) === commands; failures++) {
+      commands.ids = this.#tryToRegister(guildId, commands.mayWrite);
+      if (await commands.ids) return;
       await sleep(this.#services.clock, backoffMs(failures, 5000, MAX_REGISTRATION_DELAY_MS), signal);
     }
-    this.#commandIds.delete(guildId);
+  }
+
+  async #tryToRegister(guildId: string, mayWrite: boolean): Promise<Set<string> | undefined> {
+    try {
+      const { ids, taken } = await registerCommands(this.#client, { guildId, mayWrite }, this.#stop.signal);
+      const message = `another program with this bot has registered /${taken.join(' and /')}, which is left alone`;
+      if (taken.length > 0)
+        for (const rule of this.#rulesOf(guildId)) this.#services.warn(rule, 'CommandTaken', message);
+      return ids;
+    } catch (error) {
+      this.#report('cannot register the slash commands', error, this.#rulesOf(guildId));
+      return undefined;
+    }
   }
 
   async #dispatch(event: string, data: unknown): Promise<void> {
@@ -152,9 +163,9 @@ export class Bot {
       const button = parsePickerId(interaction.data.custom_id);
       return button && ((signal) => joinThread(this.#client, interaction, button, signal));
     }
-    const isOurs = (await this.#commandIds.get(interaction.guild_id))?.has(interaction.data.id);
+    const ids = await this.#commands.get(interaction.guild_id)?.ids;
+    if (!ids?.has(interaction.data.id)) return undefined;
     const rules = this.#rulesOf(interaction.guild_id);
-    if (!isOurs || rules.length === 0) return undefined;
     return (signal) => {
       const { guild_id: guild, member, data } = interaction;
       this.#services.log.info(

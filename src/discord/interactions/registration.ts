@@ -88,7 +88,7 @@ export interface Registration {
 /** Adds or updates our commands one by one, since replacing the set would delete those of other programs. */
 export async function registerCommands(
   bot: DiscordClient,
-  guildId: string,
+  { guildId, mayWrite }: { guildId: string; mayWrite: boolean },
   signal: AbortSignal,
 ): Promise<Registration> {
   const application = await bot.request({
@@ -104,11 +104,10 @@ export async function registerCommands(
     const found = existing.find(({ name, type }) => name === body.name && type === 1);
     if (found && !found.description.endsWith(MARK)) {
       registration.taken.push(body.name);
-    } else {
-      const isCurrent = found && sameJson(definition.parse(found), definition.parse(body));
-      registration.ids.add(
-        (isCurrent ? found : await bot.request({ method: 'POST', path, body, reply: listed, signal })).id,
-      );
+    } else if (found && (!mayWrite || sameJson(definition.parse(found), definition.parse(body)))) {
+      registration.ids.add(found.id);
+    } else if (mayWrite) {
+      registration.ids.add((await bot.request({ method: 'POST', path, body, reply: listed, signal })).id);
     }
   }
   return registration;

@@ -79,6 +79,12 @@ function checkSize(configMap: ImportedObject, findings: Findings): void {
     findings.notes.push(`${subject} is large: apply it with kubectl apply --server-side.`);
 }
 
+/** With an AlertTemplate, its own check covers them. */
+function checkUnusedMessages({ data = {} }: ImportedObject, findings: Findings): void {
+  findings.errors.push(...loadMessages({}, [data]).problems.map(({ message }) => message));
+  findings.notes.push("To use the messages, name the ConfigMap in an AlertTemplate's messages.configMapRefs.");
+}
+
 /** No token is copied on purpose. This is for one that was pasted into a template or a URL. */
 function withoutSecrets(result: Import, secrets: readonly string[]): Import {
   const hidden = secrets
@@ -115,10 +121,7 @@ export async function importPoracle(
   ];
 
   for (const configMap of configMaps) checkSize(configMap, findings);
-  if (messages?.data && !delivers) {
-    findings.errors.push(...loadMessages({}, [messages.data]).problems.map(({ message }) => message));
-    findings.notes.push("To use the messages, name the ConfigMap in an AlertTemplate's messages.configMapRefs.");
-  }
+  if (messages && !delivers) checkUnusedMessages(messages, findings);
   if (delivers && summaries)
     findings.notes.push("Summary times are in Poracle's database. Set them in SummarySchedule/scanner.");
   if (rules.length > 0) findings.notes.push(...secretNotes(sources.config, objects));
