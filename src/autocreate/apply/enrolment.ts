@@ -40,7 +40,7 @@ export class Enrolment {
         const isNew = await poracle.register(named, signal);
         if (isNew || reset || state === 'begun') {
           await mark(id, 'begun');
-          if (!isNew) await poracle.reset(named, signal);
+          if (reset && !isNew) await poracle.reset(named, signal);
           const refused = await poracle.apply(named, commands, signal);
           refusals.push(...refused);
           if (refused.length > 0) return;
