@@ -1,14 +1,19 @@
 // From a source's items to the layouts that a rule wants.
+import { setImmediate } from 'node:timers/promises';
 import type { Position } from '../api/event.ts';
 import { MAX_ITEM_NAME_LENGTH, type AutocreateRuleSpec } from '../api/kinds/autocreate-rule.ts';
 import type { ChannelTemplateSpec } from '../api/kinds/channel-template.ts';
-import { InvalidSpecError, messageOf, type FieldPath, type Problem } from '../base/errors.ts';
+import { InvalidSpecError, messageOf, PermanentError, type FieldPath, type Problem } from '../base/errors.ts';
 import { truncate } from '../base/text.ts';
 import { compileTemplate, type Template } from '../messages/handlebars.ts';
 import type { Item, Listing, Skip } from './items/item.ts';
 import { compileLayout, type Layout } from './layout.ts';
 import { splitArguments } from './placeholders.ts';
 import type { ManualItem } from './service.ts';
+
+const ITEMS_BETWEEN_PAUSES = 25;
+// Many times what the largest guild holds.
+const MAX_LAYOUT_LENGTH = 32 * 2 ** 20;
 
 export interface WantedItem extends Layout {
   name: string;
@@ -51,21 +56,42 @@ function doubtOf({ items, skipped }: Listing): string | undefined {
   return items.length + skipped.length === 0 ? 'the source is empty' : undefined;
 }
 
-export function select(listing: Listing, selector: Selector, template: ChannelTemplateSpec): Selection {
-  const layoutOf = compileLayout(template);
+/** Tells how much text the template makes of some arguments, at most. */
+function sizerFor(template: ChannelTemplateSpec): (args: readonly string[]) => number {
+  const text = JSON.stringify(template);
+  const placeholders = text.match(/\{\d+\}/g)?.length ?? 0;
+  return (args) => text.length + placeholders * args.reduce((longest, arg) => Math.max(longest, arg.length), 0);
+}
+
+/** Pauses now and then, since the filter and the number of items are the user's, and the event loop is everyone's. */
+export async function select(
+  listing: Listing,
+  rule: { selector: Selector; template: ChannelTemplateSpec; signal?: AbortSignal },
+): Promise<Selection> {
+  const [layoutOf, sizeOf] = [compileLayout(rule.template), sizerFor(rule.template)];
   const items = new Map<string, WantedItem>();
   const skipped = [...listing.skipped];
-  for (const item of listing.items) {
+  let size = 0;
+  for (const [index, item] of listing.items.entries()) {
+    if (index % ITEMS_BETWEEN_PAUSES === 0) await setImmediate();
+    rule.signal?.throwIfAborted();
     const { name, position } = item;
     try {
-      const args = selector(item);
-      if (args && items.has(name)) throw new RangeError('an earlier item has the same name; rename one');
-      if (args) items.set(name, { name, position, ...layoutOf(args) });
+      const args = rule.selector(item);
+      if (!args) continue;
+      if (items.has(name)) throw new RangeError('an earlier item has the same name; rename one');
+      size += sizeOf(args);
+      if (size > MAX_LAYOUT_LENGTH) break;
+      items.set(name, { name, position, ...layoutOf(args) });
     } catch (error) {
       skipped.push({ item: name, reason: messageOf(error) });
     }
   }
-  return { items: [...items.values()], skipped, doubt: doubtOf(listing) };
+  if (size <= MAX_LAYOUT_LENGTH) return { items: [...items.values()], skipped, doubt: doubtOf(listing) };
+  throw new PermanentError(
+    'TooManyItems',
+    `the template, filled in for every item, is over the limit of ${MAX_LAYOUT_LENGTH / 2 ** 20} MiB; narrow spec.filter`,
+  );
 }
 
 export function manualName({ template, args }: ManualItem): string {

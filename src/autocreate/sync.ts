@@ -35,6 +35,7 @@ export interface SyncJob {
   /** For the guild's audit log. */
   reason: string;
   signal: AbortSignal;
+  onFirstWrite?: () => Promise<void>;
 }
 
 export interface SyncResult extends SyncView {
@@ -90,14 +91,15 @@ async function survey(job: SyncJob): Promise<Plan> {
 
 /** Throws if Discord cannot be read. What goes wrong after that is in the report. */
 export async function sync(job: SyncJob): Promise<SyncResult> {
-  const { client, ledger, poracle, reason, signal, settings } = job;
+  const { client, ledger, poracle, reason, signal, settings, onFirstWrite } = job;
   const { dryRun = false, reset = false } = job.options;
   const plan = await survey(job);
   const progress =
     dryRun || plan.blocker !== undefined
       ? { ids: new Map(), failures: new Map() }
       : await applyPlan(plan, {
-          ...{ client, ledger, poracle, reason, signal, reset },
+          ...{ client, ledger, poracle, reason, signal, onFirstWrite },
+          resets: (item) => reset || item === job.newManualItem,
           webhookName: poracle ? WEBHOOK_NAME.poracle : WEBHOOK_NAME.own,
           correctDrift: settings.drift === 'Correct',
         });

@@ -80,10 +80,13 @@ export function autocreateRuleController(services: RuleServices): Controller<Aut
       dryRun ||= request?.dryRun ?? false;
       const manual = request?.create ? [...memory.manual, request.create] : memory.manual;
       const isAuditDue = clock.now() >= memory.auditedAt + AUDIT_INTERVAL_MS;
-      await store.transaction((transaction) =>
-        writeRule(transaction, rule.metadata, { memory: { ...memory, manual }, isSyncing: request !== undefined }),
-      );
-      const result = await syncer.sync(rule, context, { request, manual, isAuditDue });
+      const markBusy = (): Promise<void> =>
+        store.transaction((transaction) =>
+          writeRule(transaction, rule.metadata, { memory: { ...memory, manual }, isSyncing: true }),
+        );
+      // A periodic sync that only looks turns no caller away.
+      if (request) await markBusy();
+      const result = await syncer.sync(rule, context, { request, manual, isAuditDue, onFirstWrite: markBusy });
 
       // A name that another rule owns comes free when that rule goes.
       if (result.plan.skipped.length > 0) context.references.list(AutocreateRule);

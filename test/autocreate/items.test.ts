@@ -140,19 +140,32 @@ describe('filter and params', () => {
     );
   });
 
-  it('skips an item that Discord could not take, or that would open its channel to all', () => {
+  it('skips an item that Discord could not take, or that would open its channel to all', async () => {
     const template = ChannelTemplate.spec.parse({
       channels: [{ channelName: '{0}', roles: [{ name: '{0}', view: true }] }],
     });
     const listing = listingOf(['ok', 'ok', '!!!', 'x'.repeat(101), '@Everyone']);
     expect(
-      select(listing, compileSelector({ params: ['{{name}}'] }), template).skipped.map(({ reason }) => reason),
+      (await select(listing, { selector: compileSelector({ params: ['{{name}}'] }), template })).skipped.map(
+        ({ reason }) => reason,
+      ),
     ).toEqual([
       expect.stringContaining('an earlier item has the same name'),
       expect.stringContaining('would leave nothing'),
       expect.stringContaining("over Discord's 100 characters"),
       expect.stringContaining('would be @everyone'),
     ]);
+  });
+});
+
+describe('a selection', () => {
+  it('that would fill the memory is refused whole, and stops when told to', async () => {
+    const template = ChannelTemplate.spec.parse({ channels: [{ channelName: 'a', topic: '{0}'.repeat(300) }] });
+    const rule = { selector: () => ['x'.repeat(200_000)], template };
+    await expect(select(listingOf(['a']), rule)).rejects.toThrow('over the limit of 32 MiB');
+    await expect(select(listingOf(['a']), { ...rule, signal: AbortSignal.abort(new Error('stop')) })).rejects.toThrow(
+      'stop',
+    );
   });
 });
 

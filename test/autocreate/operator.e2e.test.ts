@@ -5,7 +5,7 @@ import { stringify } from 'yaml';
 import { discordStandIn } from '../standins/discord/fixture.ts';
 import { belfry } from '../support/process.ts';
 import { manifestsOf } from '../support/site.ts';
-import { conditionOf, testbed } from '../support/testbed.ts';
+import { conditionOf, onCluster, testbed } from '../support/testbed.ts';
 import { areaWith } from './fixture.ts';
 import { AREA, AREA_PARAMS, itemsNamed } from './site.ts';
 
@@ -22,17 +22,18 @@ function objectsFor(
     templateRef: { name: 'area' },
     params: AREA_PARAMS,
   };
+  const named = (name: string) => ({ name, ...(namespace && { namespace }) });
   const secret = Buffer.from(`secret of ${namespace ?? 'home'}`).toString('base64');
   return [
     {
       kind: 'Secret',
-      metadata: { name: 'discord', namespace },
+      metadata: named('discord'),
       data: { token: Buffer.from(discord.token).toString('base64'), secret },
     },
-    { kind: 'ChannelTemplate', metadata: { name: 'area', namespace }, spec: template },
+    { kind: 'ChannelTemplate', metadata: named('area'), spec: template },
     {
       kind: 'AutocreateRule',
-      metadata: { name: 'areas', namespace },
+      metadata: named('areas'),
       spec: { ...common, runSecretRef: { name: 'discord' }, ...spec },
     },
   ];
@@ -96,6 +97,20 @@ it('builds through a kill -9, then plans, syncs and cleans up as a user asks', a
     '4 to create, 2 to change, 1 to remove, 8 unchanged',
     '',
   ]);
+  if (onCluster) {
+    const fromStatus = await bed.belfry([
+      'plan',
+      '-f',
+      file,
+      '-o',
+      'json',
+      '--token',
+      discord.token,
+      '--discord-api-url',
+      discord.url,
+    ]);
+    expect(JSON.parse(fromStatus.stdout)).toMatchObject([{ created: ['Lier'], orphans: ['Mol'] }]);
+  }
   expect(discord.writes()).toEqual([]);
 
   await bed.apply(next);
@@ -176,9 +191,11 @@ it('follows Namespaces, and serves HTTP, slash commands and deletions, each tena
     template: 'area',
     args: 'Extra "Old Town"',
   });
-  expect(reply.content).toContain('1 created, 0 reused');
+  expect(reply.content).toContain('created: area Extra Old Town');
   guild.deleteMessage(guild.messages('old_town-master')[0]!);
   await expect.poll(() => guild.messages('old_town-master')).toMatchObject([{ pinned: true }]);
   guild.delete('old_town-master');
-  expect((await run({})).rules[0]).toMatchObject({ Reused: [team], Created: [], Orphans: [] });
+  await expect
+    .poll(async () => (await run({})).rules[0])
+    .toMatchObject({ Status: 'ok', Reused: [team], Created: [], Orphans: [] });
 });

@@ -61,7 +61,7 @@ describe('spec.poracle', () => {
     poracle.failNext(1);
     expect(await sync()).toMatchObject({ created: ['Aalst'], result: 'error' });
     site.items(['Aalst', 'Atlantis']);
-    expect((await sync()).errors).toEqual([expect.stringMatching(/^Atlantis: .*has no fence "Atlantis"/)]);
+    expect((await sync()).errors).toEqual([expect.stringMatching(/^Atlantis: .*has no fence "atlantis"/)]);
     expect(human('Aalst-master').areas).toEqual(['aalst']);
   });
 });

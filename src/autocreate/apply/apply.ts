@@ -15,7 +15,8 @@ const alreadyGone = ignoreCodes(DiscordCode.UnknownChannel, DiscordCode.UnknownW
 
 export interface ApplyOptions extends Omit<WorksiteOptions, 'guild' | 'enrols'> {
   poracle: Poracle | undefined;
-  reset: boolean;
+  /** Whether an item's targets start afresh in PoracleNG. */
+  resets: (item: string) => boolean;
 }
 
 function subjectOf({ item, wanted }: ChannelPlan): string {
@@ -81,7 +82,7 @@ async function remove(site: Worksite, enrolment: Enrolment | undefined, plan: Pl
 }
 
 /** Rejects only when the signal aborts. */
-export async function applyPlan(plan: Plan, { poracle, reset, ...options }: ApplyOptions): Promise<Progress> {
+export async function applyPlan(plan: Plan, { poracle, resets, ...options }: ApplyOptions): Promise<Progress> {
   const site = new Worksite({ ...options, guild: plan.guild, enrols: poracle !== undefined });
   const enrolment = poracle && new Enrolment(site, poracle);
   for (const record of plan.released) {
@@ -95,7 +96,7 @@ export async function applyPlan(plan: Plan, { poracle, reset, ...options }: Appl
     for (const channel of plan.channels.filter(({ problem }) => problem === undefined)) {
       const id = site.ids.get(channel) ?? channel.id;
       await site.attempt(channel.applied, `${subjectOf(channel)}: PoracleNG`, () =>
-        enrolment.enrol(channel, id, { reset }),
+        enrolment.enrol(channel, id, { reset: resets(channel.item.name) }),
       );
     }
   }

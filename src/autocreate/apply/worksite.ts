@@ -33,6 +33,7 @@ export interface WorksiteOptions {
   /** Whether new targets are to be handed to a PoracleNG. */
   enrols: boolean;
   signal: AbortSignal;
+  onFirstWrite?: () => Promise<void>;
 }
 
 /** What the steps of one sync share: the way to Discord, the ledger, and what has been made or has failed so far. */
@@ -43,6 +44,7 @@ export class Worksite implements Progress {
   readonly newWebhooks = new Map<string, LiveWebhook>();
   readonly options: WorksiteOptions;
   readonly #resolved = new Map<string, string>();
+  #announced: Promise<void> | undefined;
   #failuresInARow = 0;
   #fatal: Error | undefined;
 
@@ -51,7 +53,8 @@ export class Worksite implements Progress {
   }
 
   async call<Reply>(request: Omit<DiscordRequest<Reply>, 'signal' | 'reason'>): Promise<Reply> {
-    const { client, reason, signal } = this.options;
+    const { client, reason, signal, onFirstWrite } = this.options;
+    await (this.#announced ??= onFirstWrite?.());
     signal.throwIfAborted();
     if (this.#fatal) throw this.#fatal;
     try {

@@ -28,7 +28,7 @@ export const checkAutocreateRule = defineCheck(AutocreateRule, async (rule, cont
 
   const listing = await readLocalSource(rule, context);
   if (!listing) return [];
-  const selection = select(listing, selector, template);
+  const selection = await select(listing, { selector, template });
   const channels = selection.items.flatMap((item) => item.channels.map((wanted) => ({ item, wanted })));
   return [...skippedItems(rule, selection), ...(rule.spec.poracle ? [] : commandProblemsOf(channels).map(atTemplate))];
 });

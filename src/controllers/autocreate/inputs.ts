@@ -91,12 +91,13 @@ export async function readItems(
   outside: Outside,
   scope: Scope & { manual: readonly ManualItem[] },
 ): Promise<{ listing: Listing; selection: Selection }> {
-  const { references, manual } = scope;
+  const { references, manual, signal } = scope;
   const selector = compileSelector(rule.spec);
   const template = readTemplate(references, rule.spec.templateRef.name);
   const listing = await readSource(rule, outside, scope);
   const templateOf = (name: string): ChannelTemplateSpec => readTemplate(references, name, 'template');
-  return { listing, selection: withManualItems(select(listing, selector, template), manual, templateOf) };
+  const selection = await select(listing, { selector, template, signal });
+  return { listing, selection: withManualItems(selection, manual, templateOf) };
 }
 
 async function poracleOf(

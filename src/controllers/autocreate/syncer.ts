@@ -23,6 +23,7 @@ export interface Order {
   request: SyncRequest | undefined;
   manual: readonly ManualItem[];
   isAuditDue: boolean;
+  onFirstWrite: () => Promise<void>;
 }
 
 export type Synced = SyncResult & { owned: Owned[] };
@@ -39,7 +40,7 @@ export class Syncer {
     this.#catalog = catalog;
   }
 
-  async sync(rule: Rule, scope: Scope, { request, manual, isAuditDue }: Order): Promise<Synced> {
+  async sync(rule: Rule, scope: Scope, { request, manual, isAuditDue, onFirstWrite }: Order): Promise<Synced> {
     const { spec, metadata } = rule;
     const options = { ...request, dryRun: spec.dryRun || request?.dryRun };
     const hasNoTargets = spec.poracle !== undefined || (spec.dryRun && !rule.status.inventory?.length);
@@ -50,7 +51,7 @@ export class Syncer {
     return this.#inTurn(rule, options.dryRun ?? false, async ({ foreign, doubted }, ledger) => {
       const pickers = recordsOf(ledger.records, 'channel').filter(({ picker }) => picker).length;
       const result = await sync({
-        ...{ ...connection, options, selection, ledger, foreign },
+        ...{ ...connection, options, selection, ledger, foreign, onFirstWrite },
         settings: spec,
         inspect: isAuditDue || (request && pickers <= FEW_PICKERS) ? 'all' : doubted,
         newManualItem: request?.create && manualName(request.create),
