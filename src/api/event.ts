@@ -23,6 +23,8 @@ export interface Finding<Data = JsonObject> {
   subject: string;
   /** Equal for two events that are the same news. Volatile fields never go in. */
   fingerprint: string;
+  /** Changes with details that belong in the history, yet are not news that a rule should repeat. */
+  revision?: string;
   /**
    * A `state` holds until the next event on its subject, so it can last `for` a while, resolve, and be shown to a rule
    * or channel that arrives later. An `occurrence` happens once. `ended` is the producer's word that a state is over.

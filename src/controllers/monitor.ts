@@ -69,10 +69,9 @@ export function nextLookAt(
 
 /** What goes into the history: occurrences, and states that differ from the one before. */
 function newsOf(events: readonly BelfryEvent[], before: readonly BelfryEvent[]): BelfryEvent[] {
-  const known = new Map(before.map(({ subject, fingerprint }) => [subject, fingerprint]));
-  return events.filter(
-    ({ nature, subject, fingerprint }) => nature === 'occurrence' || known.get(subject) !== fingerprint,
-  );
+  const editionOf = ({ fingerprint, revision = '' }: BelfryEvent): string => `${fingerprint} ${revision}`;
+  const known = new Map(before.map((state) => [state.subject, editionOf(state)]));
+  return events.filter((event) => event.nature === 'occurrence' || known.get(event.subject) !== editionOf(event));
 }
 
 /** States whose subject has gone, such as an address that left the DNS, so that their alerts resolve. */
