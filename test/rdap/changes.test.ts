@@ -110,6 +110,14 @@ describe('a change', () => {
     expect(changesOver(domain(), respelled, domain())).toEqual([]);
   });
 
+  it('of a maintainer is not one of the owner', () => {
+    const held = (...handles: string[]) =>
+      domain({ entities: handles.map((handle) => ({ handle, roles: ['registrant'] })) });
+    expect(changesOver(held('ORG-A', 'A-MNT'), held('ORG-A', 'MNT-B'), held('ORG-B'))).toEqual([
+      'owner/registrant handle: ORG-A > ORG-B',
+    ]);
+  });
+
   it('of contacts is not lost behind a grace period', () => {
     const [, look] = looks(owned({}, { status: ['active'] }), owned({ tel: '+1.2' }, { status: ['transfer period'] }));
     expect(alertsFor(look!.findings)).toEqual(['domain-contacts-changed']);
@@ -169,6 +177,12 @@ describe('redaction', () => {
     );
   });
 
+  it('of one of two contacts in a role is no change', () => {
+    const pair = (fn: string) =>
+      domain({ entities: [entity(['technical'], { fn: 'First' }), entity(['technical'], { fn })] });
+    expect(changesOver(pair('Second'), pair(''), pair('Second'))).toEqual([]);
+  });
+
   it('hides only the field and the role that it names', () => {
     const members = named('removal', 'Registrant Phone Ext', 'Billing Email', 'Registrant Name');
     expect(changesOver(owned({}), owned({ fn: '', tel: '+1.5550199', email: 'x@thief.test' }, members))).toEqual(
@@ -225,6 +239,13 @@ describe("the registrar's answer", () => {
       source: 'registrar',
       new_values: ['Thief Ltd'],
     });
+  });
+
+  it('loses its expiry date if the domain is renewed during the outage', () => {
+    const expired = domain({ events: inDays(-1) });
+    const [, renewed] = looks({ registry: answerOf(expired), related: answerOf(expired) }, outage);
+    expect(renewed!.findings[0]!.data.rdap.current.registrar_expiration_date).toBe('');
+    expect(alertsFor(renewed!.findings)).toEqual([]);
   });
 
   it('adds its own expiry date, and nothing that the registry tells too', () => {

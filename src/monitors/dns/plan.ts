@@ -1,23 +1,11 @@
 // From a spec to the record sets to ask for.
-import type { DnsMonitorSpec, RecordType } from '../../api/kinds/dns-monitor.ts';
+import { RECORD_TYPES, type DnsMonitorSpec, type RecordType } from '../../api/kinds/dns-monitor.ts';
 import { messageOf, type Problem } from '../../base/errors.ts';
 import { asciiName, parseServer } from '../../net/dns.ts';
 import { fullName } from './names.ts';
 import { SYNTAXES } from './values.ts';
 
-const OWN_TYPES: readonly RecordType[] = [
-  'A',
-  'AAAA',
-  'CNAME',
-  'MX',
-  'NS',
-  'TXT',
-  'CAA',
-  'SOA',
-  'DS',
-  'DNSKEY',
-  'HTTPS',
-];
+const OWN_TYPES = RECORD_TYPES.filter((type) => type !== 'SRV' && type !== 'TLSA');
 const USUAL: readonly { names: string[]; types: RecordType[] }[] = [
   {
     names: ['*', 'www', 'mail', 'smtp', 'imap', 'webmail', 'autodiscover', 'mta-sts', 'ftp', 'api', 'app', 'vpn'],

@@ -40,7 +40,7 @@ function fold(text: string): string {
 
 function contactFact(role: string, part: ContactField, contacts: readonly Contact[]): Draft[] {
   const values = setOf(contacts.map((contact) => contact[part])).slice(0, MAX_CONTACTS_PER_ROLE);
-  if (values.length === 0 || contacts.some(({ redacted }) => redacted.includes(part))) return [];
+  if (values.length === 0 || contacts.some((contact) => !contact[part] || contact.redacted.includes(part))) return [];
   const field = role === 'registrant' && OWNER_FIELDS.includes(part) ? 'owner' : 'contacts';
   const all = part === 'email' ? values.join() : setOf(values.map(fold)).join();
   // A code cannot be held against a country's name.

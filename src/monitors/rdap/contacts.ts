@@ -5,6 +5,8 @@ import { applyRedactions, type ContactField, type Redaction } from './redaction.
 
 export const MAX_CONTACTS = 200;
 const MAX_ROLES = 10;
+// RIPE gives those who may edit an object the role of registrant.
+const MAINTAINER = /^mnt-|-mnt$/i;
 
 const ROLE_SPELLINGS: ReadonlyMap<string, string> = new Map([
   ['tech', 'technical'],
@@ -20,7 +22,7 @@ export interface Contact extends Card {
   iana_id: string;
   url: string;
   whois_server: string;
-  /** It says more about another entity than about the object: a registrar's abuse desk, or a contact's maintainer. */
+  /** It is not a contact of the object itself, but a registrar's abuse desk, say, or a maintainer. */
   incidental: boolean;
 }
 
@@ -28,14 +30,16 @@ export function readContact(entity: JsonObject, redactions: readonly Redaction[]
   const spelled = textsOf(entity.roles).map((role) => role.toLowerCase());
   const roles = setOf(spelled.map((role) => ROLE_SPELLINGS.get(role) ?? role)).slice(0, MAX_ROLES);
   const ianaId = objectsOf(entity.publicIds).find(({ type }) => /^IANA Registrar ID$/i.test(textOf(type)));
+  const handle = textOf(entity.handle);
+  const isNestedAside =
+    parent && (parent.incidental || parent.roles.includes('registrar') || roles.includes('registrant'));
   return {
     roles,
-    ...applyRedactions(entity, { roles, handle: textOf(entity.handle), ...readCard(entity) }, redactions),
+    ...applyRedactions(entity, { roles, handle, ...readCard(entity) }, redactions),
     iana_id: textOf(ianaId?.identifier),
     url: linkOf(entity, (rel) => rel === 'self'),
     whois_server: textOf(entity.port43),
-    incidental:
-      parent !== undefined && (parent.incidental || parent.roles.includes('registrar') || roles.includes('registrant')),
+    incidental: isNestedAside === true || (roles.includes('registrant') && MAINTAINER.test(handle)),
   };
 }
 

@@ -47,7 +47,7 @@ function fieldsOfClass(record: RdapRecord): JsonObject {
   };
 }
 
-export function flatRecord(record: RdapRecord, now: number): JsonObject {
+function flatRecord(record: RdapRecord, now: number): JsonObject {
   const entities = [...contactsByRole(record)].map(([role, contacts]) => [role, contacts.map(flatContact)]);
   return {
     handle: record.handle,

@@ -3,7 +3,7 @@ import { formatAge } from '../../base/duration.ts';
 import { TransientError } from '../../base/errors.ts';
 
 /** A look-up waits this long for its turn at most. */
-export const MAX_WAIT_MS = 30_000;
+const MAX_WAIT_MS = 30_000;
 const BURST = 5;
 const MAX_PAUSE_MS = 24 * 3_600_000;
 /** Servers that allow less than most. */

@@ -33,7 +33,7 @@ function contactsOf({ self, contacts }: RdapRecord, source: SnapshotContact['sou
 
 type RegistrarPart = Pick<RdapSnapshot, 'contacts' | 'registrar_expiration_date'>;
 
-function registrarPart({ related, relatedError }: Lookup, last: RdapSnapshot): RegistrarPart {
+function registrarPart({ registry, related, relatedError }: Lookup, last: RdapSnapshot): RegistrarPart {
   if (related) {
     const { registrarExpiresAt, expiresAt } = related.record;
     return {
@@ -42,7 +42,12 @@ function registrarPart({ related, relatedError }: Lookup, last: RdapSnapshot): R
     };
   }
   const { contacts, registrar_expiration_date } = relatedError === undefined ? EMPTY_SNAPSHOT : last;
-  return { contacts: contacts.filter(({ source }) => source === 'registrar'), registrar_expiration_date };
+  // A date from before a renewal would run out unnoticed by the registrar, and read as an unpaid domain.
+  const isRenewed = (registry.record.expiresAt ?? last.expiration_date) !== last.expiration_date;
+  return {
+    contacts: contacts.filter(({ source }) => source === 'registrar'),
+    registrar_expiration_date: isRenewed ? '' : registrar_expiration_date,
+  };
 }
 
 /** What rules and messages see of a look-up. While the registrar is out of reach, its part stays as it last was. */
