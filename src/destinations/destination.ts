@@ -2,7 +2,7 @@
 import type { Destination } from '../api/destinations.ts';
 import type { KeyRef, ObjectRef } from '../api/fields.ts';
 import type { Messages } from '../api/messages.ts';
-import type { Kind, Resource, ResourceType } from '../api/resource.ts';
+import type { Kind, RawObject, Resource, ResourceType } from '../api/resource.ts';
 import type { Dispatch } from '../messages/dispatch.ts';
 import type { Target } from '../store/targets.ts';
 
@@ -14,6 +14,7 @@ export interface ReferenceReader {
   secret(ref: KeyRef, field: string): Promise<string>;
   configMap(ref: KeyRef, field: string): Promise<string>;
   data(type: ResourceType, ref: ObjectRef, field: string): Promise<Readonly<Record<string, Buffer>>>;
+  list(type: ResourceType): RawObject[];
   resource<Spec, Status>(kind: Kind<Spec, Status>, ref: ObjectRef, field: string): Resource<Spec, Status>;
 }
 

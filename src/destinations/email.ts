@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
+import { domainToASCII } from 'node:url';
 import type { EmailDestination } from '../api/destinations.ts';
 import { withDeadline } from '../base/async.ts';
 import { BelfryError, codeOf, messageOf, PermanentError, TransientError } from '../base/errors.ts';
@@ -8,7 +9,7 @@ import { truncate } from '../base/text.ts';
 import type { RenderContext } from '../messages/context.ts';
 import type { Dispatch } from '../messages/dispatch.ts';
 import { renderEmail } from '../messages/email/render.ts';
-import { asNumber, property } from '../messages/values.ts';
+import { asNumber, listOf, property, textOf } from '../messages/values.ts';
 import type { AddressGuard } from '../net/guard.ts';
 import type { Delivery, ReferenceReader } from './destination.ts';
 import type { Services, Transport } from './transport.ts';
@@ -46,6 +47,13 @@ function isFinal(error: unknown): boolean {
   return (asNumber(property(error, 'responseCode')) ?? 0) >= 500;
 }
 
+function refusalsIn(result: unknown, to: readonly string[]): Map<string, unknown> {
+  // The mailer names a recipient as it went on the wire, with the domain in its ASCII form.
+  const onWire = (address: unknown): string => textOf(address).replace(/(?<=@).*/, (domain) => domainToASCII(domain));
+  const errors = new Map(listOf(property(result, 'rejectedErrors')).map((error) => [onWire(property(error, 'recipient')), error]));
+  return new Map(to.filter((address) => errors.has(onWire(address))).map((address) => [address, errors.get(onWire(address))]));
+}
+
 function failureOf(error: unknown, { host, port }: Smtp): Error {
   if (error instanceof BelfryError) return error;
   // What is not SMTP is not repeated: the port may belong to a service that the user may not read.
@@ -65,22 +73,18 @@ export function emailTransport(
   references: ReferenceReader,
   { guard, clock }: Services,
 ): Transport {
-  /** Gives the server's refusals, by recipient, if it took the mail for at least one. */
+  /** Gives the server's reason for each recipient that it did not take. */
   async function submit(mail: object, to: string[], signal: AbortSignal): Promise<Map<string, unknown>> {
-    const [{ createTransport }, options] = await Promise.all([
-      import('nodemailer'),
-      optionsFor(email.smtp, references),
-    ]);
+    const [{ createTransport }, options] = await Promise.all([import('nodemailer'), optionsFor(email.smtp, references)]);
     const connection = await dial(email.smtp, guard, signal);
     try {
-      const { rejectedErrors = [] } = await createTransport({ ...options, connection }).sendMail({
-        ...mail,
-        envelope: { from: email.from, to },
-      });
-      return new Map(rejectedErrors.map((error) => [String(property(error, 'recipient')), error]));
+      const sent = await createTransport({ ...options, connection }).sendMail({ ...mail, envelope: { from: email.from, to } });
+      return refusalsIn(sent, to);
     } catch (error) {
       signal.throwIfAborted();
-      throw error;
+      const refusals = refusalsIn(error, to);
+      if (refusals.size < new Set(to).size) throw error;
+      return refusals;
     } finally {
       connection.destroy();
     }
@@ -106,14 +110,12 @@ export function emailTransport(
     const refusals = await withDeadline({ clock, timeoutMs: TIMEOUT_MS, signal }, (limited) =>
       submit(mail, waiting, limited),
     );
-    const [deferral] = [...refusals.values()].filter((error) => !isFinal(error));
-    if (deferral === undefined)
-      return [
-        ...warnings,
-        ...[...refusals].map(([to, error]) => `${to} was refused by ${failureOf(error, email.smtp).message}`),
-      ];
-    await onProgress?.({ partsSent: 0, messageIds: [], reached: email.to.filter((address) => !refusals.has(address)) });
-    throw failureOf(deferral, email.smtp);
+    const reasons = [...refusals.values()];
+    const deferral = reasons.find((error) => !isFinal(error));
+    const reached = email.to.filter((address) => !refusals.has(address));
+    if (deferral !== undefined) await onProgress?.({ partsSent: 0, messageIds: [], reached });
+    if (deferral !== undefined || reached.length === 0) throw failureOf(deferral ?? reasons[0], email.smtp);
+    return [...warnings, ...[...refusals].map(([to, error]) => `${to} was refused by ${failureOf(error, email.smtp).message}`)];
   }
 
   return {

@@ -1,8 +1,10 @@
 import { PermanentError } from '../base/errors.ts';
 
-export const MAX_RENDER_STEPS = 100_000;
-export const MAX_RENDERED_LENGTH = 1_000_000;
-export const MAX_NESTING = 64;
+const MAX_RENDER_STEPS = 100_000;
+const MAX_RENDERED_LENGTH = 1_000_000;
+export const MAX_NESTING = 200;
+/** A batch or summary may take this many more for each of its alerts. */
+const STEPS_PER_ALERT = 200;
 const CHARACTERS_PER_STEP = 64;
 
 export function templateError(message: string): PermanentError {
@@ -17,13 +19,17 @@ export function checkLength(length: number): void {
 
 /** The work that one message may take. Templates run on the event loop, so this is what keeps them short. */
 export class Budget {
+  readonly #maxSteps: number;
   #steps = 0;
   #written = 0;
 
+  constructor(alerts = 0) {
+    this.#maxSteps = MAX_RENDER_STEPS + alerts * STEPS_PER_ALERT;
+  }
+
   spend(steps = 1): void {
     this.#steps += steps;
-    if (this.#steps > MAX_RENDER_STEPS)
-      throw templateError(`it takes more than ${MAX_RENDER_STEPS} steps; loop over less`);
+    if (this.#steps > this.#maxSteps) throw templateError(`it takes more than ${this.#maxSteps} steps; loop over less`);
   }
 
   /** Charges for a pass over a value, by its size. */

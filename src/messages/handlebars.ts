@@ -87,7 +87,7 @@ class Evaluation {
 
   run(nodes: readonly Node[], scope: Scope): void {
     if (++this.#depth > 2 * MAX_NESTING) throw templateError('partials include each other without end');
-    this.#budget.spend(1 + nodes.length);
+    this.#budget.spend(1 + nodes.length + (scope.parameters?.size ?? 0));
     for (const node of nodes) {
       if (node.kind === 'text') this.#write(node.text, false);
       else if (node.kind === 'print') this.#print(this.#evaluate(node.value, scope));
@@ -99,7 +99,8 @@ class Evaluation {
 
   #write(text: string, isValue: boolean): void {
     this.#budget.write(text);
-    if (text !== '') this.spans.push({ text, isValue });
+    // An empty value still parts the markers on either side of it.
+    if (isValue || text !== '') this.spans.push({ text, isValue });
   }
 
   #print(value: unknown): void {

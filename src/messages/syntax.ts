@@ -50,16 +50,11 @@ interface Invocation extends hbs.AST.Node {
   hash?: hbs.AST.Hash;
 }
 
-// The parser's whitespace control takes quadratic time over a run of white space.
 const MAX_BLANK_RUN = 500;
+
 
 function refuse({ loc }: hbs.AST.Node, message: string): Error {
   return templateError(`line ${loc.start.line}, column ${loc.start.column + 1}: ${message}`);
-}
-
-function deeper(node: hbs.AST.Node, depth: number): number {
-  if (depth >= MAX_NESTING) throw refuse(node, `is nested more than ${MAX_NESTING} deep`);
-  return depth + 1;
 }
 
 function pathOf({ data, depth, parts, original }: hbs.AST.PathExpression): Path {
@@ -67,14 +62,14 @@ function pathOf({ data, depth, parts, original }: hbs.AST.PathExpression): Path 
   return { kind: 'path', parts, up: depth, from: data ? 'loop' : isScoped ? 'context' : 'name' };
 }
 
-function expressionOf(node: hbs.AST.Expression, depth: number): Expression {
+function expressionOf(node: hbs.AST.Expression): Expression {
   if (node.type === 'PathExpression') return pathOf(node as hbs.AST.PathExpression);
-  if (node.type === 'SubExpression') return invocationOf(node as hbs.AST.SubExpression, deeper(node, depth), false);
+  if (node.type === 'SubExpression') return invocationOf(node as hbs.AST.SubExpression, false);
   return { kind: 'literal', value: 'value' in node ? node.value : undefined };
 }
 
-function namedOf(hash: hbs.AST.Hash | undefined, depth: number): Call['named'] {
-  return (hash?.pairs ?? []).map(({ key, value }) => [key, expressionOf(value, depth)]);
+function namedOf(hash: hbs.AST.Hash | undefined): Call['named'] {
+  return (hash?.pairs ?? []).map(({ key, value }) => [key, expressionOf(value)]);
 }
 
 function spellingOf(node: hbs.AST.Expression): string {
@@ -82,11 +77,11 @@ function spellingOf(node: hbs.AST.Expression): string {
 }
 
 /** No helper works without arguments, so `{{length}}` and `{{first}}` are variables like any other. */
-function invocationOf(node: Invocation, depth: number, isBlock: boolean): Expression {
+function invocationOf(node: Invocation, isBlock: boolean): Expression {
   const helper = spellingOf(node.path);
   if (node.params.length === 0 && !node.hash) {
     if (isBlock && CONTROL_HELPERS.has(helper)) throw refuse(node, `${helper} needs a value, as in {{#${helper} x}}`);
-    const head = expressionOf(node.path, depth);
+    const head = expressionOf(node.path);
     return head.kind === 'literal' ? { kind: 'path', parts: [helper], up: 0, from: 'name' } : head;
   }
   if (CONTROL_HELPERS.has(helper)) {
@@ -96,42 +91,42 @@ function invocationOf(node: Invocation, depth: number, isBlock: boolean): Expres
     const meant = closest(helper, [...HELPERS.keys(), ...CONTROL_HELPERS]);
     throw refuse(node, `there is no helper "${truncate(helper, 60)}"${meant ? `; did you mean ${meant}?` : ''}`);
   }
-  const args = node.params.map((param) => expressionOf(param, depth));
-  return { kind: 'call', helper, apply: HELPERS.get(helper), args, named: namedOf(node.hash, depth) };
+  const args = node.params.map((param) => expressionOf(param));
+  return { kind: 'call', helper, apply: HELPERS.get(helper), args, named: namedOf(node.hash) };
 }
 
-function blockOf(node: hbs.AST.BlockStatement, depth: number): Block {
+function blockOf(node: hbs.AST.BlockStatement): Block {
   const { program, inverse } = node as Partial<hbs.AST.BlockStatement>;
   return {
     kind: 'block',
-    head: invocationOf(node, depth, true),
+    head: invocationOf(node, true),
     parameters: program?.blockParams ?? [],
-    body: nodesOf(program, deeper(node, depth)),
-    otherwise: nodesOf(inverse, deeper(node, depth)),
+    body: nodesOf(program),
+    otherwise: nodesOf(inverse),
   };
 }
 
-function inclusionOf({ name, params: [context], hash }: hbs.AST.PartialStatement, depth: number): Inclusion {
+function inclusionOf({ name, params: [context], hash }: hbs.AST.PartialStatement): Inclusion {
   return {
     kind: 'partial',
-    name: name.type === 'SubExpression' ? expressionOf(name, depth) : { kind: 'literal', value: spellingOf(name) },
-    context: context && expressionOf(context, depth),
-    named: namedOf(hash, depth),
+    name: name.type === 'SubExpression' ? expressionOf(name) : { kind: 'literal', value: spellingOf(name) },
+    context: context && expressionOf(context),
+    named: namedOf(hash),
   };
 }
 
-function nodesOf(program: hbs.AST.Program | undefined, depth: number): Node[] {
+function nodesOf(program: hbs.AST.Program | undefined): Node[] {
   return (program?.body ?? []).flatMap((node): Node | Node[] => {
     switch (node.type) {
       case 'ContentStatement':
         return { kind: 'text', text: (node as hbs.AST.ContentStatement).value };
       case 'MustacheStatement':
-        return { kind: 'print', value: invocationOf(node as hbs.AST.MustacheStatement, depth, false) };
+        return { kind: 'print', value: invocationOf(node as hbs.AST.MustacheStatement, false) };
       case 'BlockStatement':
-        return blockOf(node as hbs.AST.BlockStatement, depth);
+        return blockOf(node as hbs.AST.BlockStatement);
       case 'PartialStatement': {
         const partial = node as hbs.AST.PartialStatement;
-        return [{ kind: 'text', text: partial.indent || '' }, inclusionOf(partial, depth)];
+        return [{ kind: 'text', text: partial.indent || '' }, inclusionOf(partial)];
       }
       case 'CommentStatement':
         return [];
@@ -143,7 +138,6 @@ function nodesOf(program: hbs.AST.Program | undefined, depth: number): Node[] {
 
 /** The parser draws its errors over four lines, the last of which lists tokens by their internal names. */
 function explain(error: unknown): string {
-  if (error instanceof RangeError) return `is nested more than ${MAX_NESTING} deep`;
   const [first = '', excerpt, , expectation = ''] = messageOf(error).split('\n');
   const [, line] = /error on line (\d+)/.exec(first) ?? [];
   if (line === undefined) return truncate(first, 200).replace(/^(.*) - (\d+):\d+$/, 'line $2: $1');
@@ -151,14 +145,35 @@ function explain(error: unknown): string {
   return `line ${line}: ${why}, near "${excerpt ?? ''}"`;
 }
 
+/** The generated parser, which Handlebars exports but does not type. */
+interface Grammar {
+  terminals_: Record<number, string | undefined>;
+  lexer: { setInput(source: string): void; lex(): number | string };
+}
+
+/** The parser takes quadratic time over deep nesting and long runs of white space, so it is spared both. */
+function checkShape(source: string): void {
+  if (source.match(/\s+/g)?.some((run) => run.length > MAX_BLANK_RUN))
+    throw templateError(`has more than ${MAX_BLANK_RUN} blanks in a row; remove them`);
+  const { lexer, terminals_: names } = (Handlebars as unknown as { Parser: Grammar }).Parser;
+  const open: number[] = [];
+  let depth = 0;
+  lexer.setInput(source);
+  for (let name; (name = names[Number(lexer.lex())]) !== undefined && name !== 'EOF'; ) {
+    if (/^OPEN_(BLOCK|INVERSE|PARTIAL_BLOCK|SEXPR)$/.test(name)) open.push(depth++);
+    else if (name === 'OPEN_INVERSE_CHAIN') depth++;
+    else if (name === 'OPEN_ENDBLOCK' || name === 'CLOSE_SEXPR') depth = open.pop() ?? 0;
+    if (depth > MAX_NESTING) throw templateError(`is nested more than ${MAX_NESTING} deep`);
+  }
+}
+
 export function parseTemplate(source: string): Node[] {
   if (source.length > MAX_TEMPLATE_LENGTH)
     throw templateError(`is longer than ${MAX_TEMPLATE_LENGTH} characters; split it into partials`);
   if (!source.includes('{{')) return [{ kind: 'text', text: source }];
-  if (source.match(/\s+/g)?.some((run) => run.length > MAX_BLANK_RUN))
-    throw templateError(`has more than ${MAX_BLANK_RUN} blanks in a row; remove them`);
   try {
-    return nodesOf(Handlebars.parse(source), 0);
+    checkShape(source);
+    return nodesOf(Handlebars.parse(source));
   } catch (error) {
     throw error instanceof BelfryError ? error : templateError(explain(error));
   }

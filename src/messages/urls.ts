@@ -17,11 +17,11 @@ function encodeWhole(text: string): string {
 }
 
 /** The URL in a form that Discord and Telegram accept, or undefined if it is none. */
-export function webUrl(text: string | undefined): string | undefined {
-  const url = /^\s*https?:\/\//i.test(text ?? '') ? URL.parse(text ?? '') : null;
+export function webUrl(text = ''): string | undefined {
+  const url = text.length <= MAX_URL_LENGTH && /^\s*https?:\/\//i.test(text) ? URL.parse(text) : null;
   if (!url || url.username || url.password || !/^(?:[\w-]+\.)*[\w-]+\.?$|^\[/.test(url.hostname)) return undefined;
   const rest = encodeWhole(url.href.slice(url.origin.length)).replace(
-    /[[\]]|%(?![\da-f]{2})|(?<=#.*)#/gi,
+    /[[\]]|%(?![\da-f]{2})|#(?<=#.*#)/gi,
     percentEncode,
   );
   return url.origin.length + rest.length <= MAX_URL_LENGTH ? url.origin + rest : undefined;
@@ -29,6 +29,7 @@ export function webUrl(text: string | undefined): string | undefined {
 
 /** The URL that is still open at the end of some text, given the one that was open before it. */
 function openUrl(before: string | undefined, { text, isValue }: Span): string | undefined {
+  if (before === undefined && !/:\/\/|\]\(/.test(text)) return undefined;
   const tail = text.slice(-MAX_URL_LENGTH).split(/[\s)<>"]/);
   const word = tail.at(-1) ?? '';
   if (before !== undefined && tail.length === 1) return (before + word).slice(-MAX_URL_LENGTH);

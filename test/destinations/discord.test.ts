@@ -116,7 +116,7 @@ describe('an autocreated channel', () => {
   it.each(['bot', 'webhook'])("is reached by %s, with the rule's token", async (way) => {
     const { guild, channel, setting, callsTo, connect, token } = await server();
     const webhook: any = await connect().bot(token).request({ method: 'POST', path: `/channels/${channel.id}/webhooks`, body: { name: 'Belfry' } });
-    const spec = { guild: guild.id, tokenRef: { name: 'discord' }, templateRef: { name: 't' }, source: { items: [] } };
+    const spec = { guild: guild.id, tokenRef: { name: 'discord' }, templateRef: { name: 't' }, source: { items: [] }, params: ['{{name}}'] };
     const rule: any = { metadata: { namespace: 'payments', name: 'teams' }, spec };
     const target = { channelId: channel.id, name: 'alerts', item: 'a', commands: [], webhookId: way === 'webhook' ? webhook.id : undefined };
     const courier = courierTo({ autocreate: { ruleRef: { name: 'teams' } } }, { ...setting, objects: [rule], target });

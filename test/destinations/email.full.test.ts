@@ -3,7 +3,8 @@ import { createServer, type AddressInfo } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { PermanentError, TransientError } from '../../src/base/errors.ts';
 import { dispatchOf, eventWith } from '../messages/support.ts';
-import { lacksMailServer, mailServer, serverCertificate } from '../support/smtp.ts';
+import { makeCertificate } from '../support/certificates.ts';
+import { lacksMailServer, mailServer } from '../support/smtp.ts';
 import { webhookSink } from '../support/webhook-sink.ts';
 import { courierTo } from './support.ts';
 
@@ -46,7 +47,7 @@ describe.skipIf(lacksMailServer())('e-mail', () => {
 
   it('reaches each recipient once, whoever else is deferred or refused', async () => {
     const server = await mailServer('starttls');
-    const courier = mailTo(server, {}, { to: ['ops@example.com', 'greylisted@example.com', 'unknown@example.com'] });
+    const courier = mailTo(server, {}, { to: ['ops@example.com', 'greylisted@EXAMPLE.com', 'unknown@example.com'] });
     await expect(courier.send()).rejects.toBeInstanceOf(TransientError);
     expect((await courier.send()).warnings).toEqual([expect.stringMatching(/^unknown@example.com was refused .* 550/)]);
     await expect.poll(() => server.mails.map(({ to }) => to)).toEqual([['ops@example.com'], ['greylisted@example.com']]);
@@ -70,7 +71,7 @@ describe.skipIf(lacksMailServer())('e-mail', () => {
   });
 
   it("is trusted through caRef, as is a webhook's server", async () => {
-    const tls = serverCertificate();
+    const tls = makeCertificate({ names: ['127.0.0.1'] });
     const sink = await webhookSink({ tls });
     onTestFinished(sink.close);
     await expect(courierTo({ webhook: { url: sink.url } }).send()).rejects.toThrow('self-signed');

@@ -128,7 +128,7 @@ describe('variables', () => {
     ['quest', { pokestop_id: 'p', pokestop_name: 'Well', title: 'quest_catch_pokemon_plural', target: 5, rewards: [{ type: 2, info: { item_id: 1301, amount: 3 } }] }, '{{pokestopName}}: {{questString}} for {{rewardString}}', 'Well: catch pokemon ×5 for 3 Rare Candy'],
     ['pokestop', { pokestop_id: 'p', name: 'Well', lure_id: 502, lure_expiration: SECONDS + 60 }, '{{lureTypeName}} {{pokestopName}} {{time}}', 'Glacial Lure Well 10:31:00'],
     ['gym', { id: 'g', name: 'Hall', team: 3, slots_available: 4, in_battle: true }, '{{gymName}} {{teamName}} {{slotsAvailable}} {{inBattle}}', 'Hall Instinct 4 true'],
-    ['fort_update', { change_type: 'edit', edit_types: ['name'], old: { name: 'A' }, new: { id: 'f', type: 'gym', name: 'B', location: { lat: 1, lon: 2 } } }, '{{changeTypeText}} {{fortTypeText}} {{isEditName}} {{oldName}}>{{newName}} {{latitude}}', 'Edited Gym true A>B 1'],
+    ['fort_update', { change_type: 'edit', edit_types: ['name'], old: { name: 'A' }, new: { id: 'f', type: 'gym', name: 'B', location: { lat: 1, lon: 2 } } }, '{{changeTypeText}} {{fortTypeText}} {{isEditName}} {{oldName}}>{{newName}} {{newLatitude}}', 'Edited Gym true A>B 1'],
   ])('describe a %s', (type, message, text, expected) => expect(shown(text, scanned(type, message), { tables })).toBe(expected));
 
   it("take a producer's own, and the user's own", () => {

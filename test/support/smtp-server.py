@@ -6,7 +6,7 @@ from aiosmtpd.smtp import SMTP, AuthResult
 options = json.loads(sys.argv[1])
 logging.disable()
 context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-context.load_cert_chain(options["certFile"], options["keyFile"])
+context.load_cert_chain(options["pemFile"])
 
 
 class Handler:

@@ -54,13 +54,13 @@ export function renderDiscord(
         content: tags.join(' '),
         embeds: builtInEmbeds(cardOf(dispatch, context.organization)),
       }),
-    custom(payload, { source }) {
+    custom(payload, { mentions }) {
       const spans = spansOf(payload.content);
       const content = toMarkdown(tags.length > 0 ? defuseMentions(spans) : spans);
       const embeds = [payload.embed ?? [], payload.embeds ?? []].flat().slice(0, LIMITS.embeds).map(embedFrom);
       const message = { ...sender(payload), content, embeds };
       // An entry that names a mention decides itself when and where it appears.
-      const unplaced = tags.filter((tag) => !source.includes(tag));
+      const unplaced = tags.filter((tag) => !mentions.includes(tag));
       const parts = fitMessage(message);
       const pinging = parts.length > 0 && unplaced.length > 0;
       return (pinging ? fitMessage({ ...message, content: [...unplaced, content].join(' ') }) : parts).slice(

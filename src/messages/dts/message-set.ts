@@ -8,9 +8,10 @@ import type { Template } from '../handlebars.ts';
 import type { Tables } from '../tables.ts';
 import { WallClock } from '../time.ts';
 import { readMessageFile } from './files.ts';
-import { compileJsonPayload, compilePayload, compileText, includeKey, type Library, type Payload } from './payload.ts';
+import { Library } from './library.ts';
+import { compileJsonPayload, compilePayload, type Payload } from './payload.ts';
 
-export const MAX_ENTRIES = 2000;
+const MAX_ENTRIES = 2000;
 const PAYLOAD_KEYS = ['content', 'embed', 'embeds', 'sticker', 'photo', 'location', 'venue'];
 
 export interface Entry extends Omit<DtsEntry, 'template' | 'templateFile'> {
@@ -18,8 +19,8 @@ export interface Entry extends Omit<DtsEntry, 'template' | 'templateFile'> {
   label: string;
   /** An entry that does not compile throws here, so that its alerts get the built-in message and a warning. */
   payload: Payload;
-  /** Its own texts and includes, before rendering. */
-  source: string;
+  /** The Discord mentions that its own texts name. */
+  mentions: readonly string[];
 }
 
 /** An AlertTemplate's messages, compiled. */
@@ -63,7 +64,7 @@ function addTables(sources: Sources, tables: Tables): void {
 
 function addFile(sources: Sources, path: FieldPath, name: string, text: string): void {
   const file = readMessageFile(name, text);
-  sources.includes.set(includeKey(name), text);
+  sources.includes.set(name, text);
   if (file.kind === 'damaged') sources.problems.push(problemAt({ path, within: name }, file.message));
   else if (file.kind === 'tables') addTables(sources, file.tables);
   else if (file.kind === 'entries')
@@ -85,7 +86,7 @@ function gather(messages: Partial<Messages>, configMaps: readonly MessageFiles[]
     sources.entries.push({ entry, path: ['entries', index] });
   for (const [name, text] of Object.entries(messages.partials ?? {}))
     sources.partials.set(name, { text, path: ['partials', name] });
-  for (const [name, text] of Object.entries(messages.includes ?? {})) sources.includes.set(includeKey(name), text);
+  for (const [name, text] of Object.entries(messages.includes ?? {})) sources.includes.set(name, text);
   addTables(sources, messages.tables ?? {});
   return sources;
 }
@@ -118,21 +119,20 @@ function compileEntry(entry: DtsEntry, library: Library, report: (message: strin
   };
   try {
     const payload = payloadOf(entry, library);
-    const source = templateFile ? (library.includes.get(includeKey(templateFile)) ?? '') : JSON.stringify(template);
-    return { ...described, payload, source };
+    return { ...described, payload, mentions: JSON.stringify(template ?? '').match(/@everyone|<@&?\d+>/g) ?? [] };
   } catch (error) {
     report(messageOf(error));
     const payload = (): never => {
       throw error;
     };
-    return { ...described, payload, source: '' };
+    return { ...described, payload, mentions: [] };
   }
 }
 
 /** Never throws, and does no I/O. `configMaps` are the contents of `messages.configMapRefs`, in order. */
 export function loadMessages(messages: Partial<Messages> = {}, configMaps: readonly MessageFiles[] = []): MessageSet {
   const { entries, partials, includes, tables, problems } = gather(messages, configMaps);
-  const library = { includes, partialNames: new Set(partials.keys()) };
+  const library = new Library(includes, partials.keys());
   function attempt<T>(origin: Origin, work: () => T): T[] {
     try {
       return [work()];
@@ -143,7 +143,7 @@ export function loadMessages(messages: Partial<Messages> = {}, configMaps: reado
   }
   const compileAll = (texts: [string, Origin & { text: string }][]): Map<string, Template> =>
     new Map(
-      texts.flatMap(([name, source]) => attempt(source, () => [name, compileText(source.text, library)] as const)),
+      texts.flatMap(([name, source]) => attempt(source, () => [name, library.compile(source.text)] as const)),
     );
   if (entries.length > MAX_ENTRIES)
     problems.push({ path: [], message: `has more than ${MAX_ENTRIES} entries; remove some` });

@@ -1,17 +1,15 @@
 // An entry's payload is rendered field by field, so that no value can change its structure.
-import { MAX_TEMPLATE_LENGTH } from '../../api/messages.ts';
 import { formatPath, messageOf, type FieldPath } from '../../base/errors.ts';
 import { isObject } from '../../base/json.ts';
 import { parseJsonc } from '../../base/jsonc.ts';
 import { templateError } from '../budget.ts';
-import { compileTemplate, type RenderOptions, type Template } from '../handlebars.ts';
+import type { RenderOptions, Template } from '../handlebars.ts';
 import { encodeInUrls } from '../urls.ts';
 import { joinSpans, literal, textOf, valueSpan, type Span } from '../values.ts';
+import type { Library } from './library.ts';
 
 const MAX_PAYLOAD_DEPTH = 8;
 const MAX_PAYLOAD_TEXTS = 1000;
-const MAX_INCLUDE_DEPTH = 8;
-const MAX_INCLUDES = 100;
 
 /** A text of a rendered payload. */
 export class Text {
@@ -38,41 +36,6 @@ export function isOn(field: unknown): boolean {
 /** Gives the payload with each string replaced by a `Text`. */
 export type Payload = (variables: unknown, options: RenderOptions) => unknown;
 
-export interface Library {
-  /** By `includeKey`. */
-  includes: ReadonlyMap<string, string>;
-  partialNames: ReadonlySet<string>;
-}
-
-/** A ConfigMap has no folders, and people copy names from file systems that ignore case. */
-export function includeKey(name: string): string {
-  return name.trim().toLowerCase().split(/[/\\]/).at(-1) ?? '';
-}
-
-function expandIncludes(source: string, { includes }: Library): string {
-  let count = 0;
-  const expand = (text: string, depth: number): string =>
-    text.replace(/(?<![\w.])@include[ \t]+(\S.*)/g, (_directive, name: string) => {
-      const included = includes.get(includeKey(name));
-      if (included === undefined)
-        throw templateError(`there is no file "${name.slice(0, 100)}" to include; add it to the includes`);
-      if (depth === MAX_INCLUDE_DEPTH || ++count > MAX_INCLUDES)
-        throw templateError(`includes go more than ${MAX_INCLUDE_DEPTH} deep, or number over ${MAX_INCLUDES}`);
-      if (included.length > MAX_TEMPLATE_LENGTH)
-        throw templateError(`"${name}" is longer than ${MAX_TEMPLATE_LENGTH} characters`);
-      return expand(included.replace(/\n$/, ''), depth + 1);
-    });
-  return expand(source, 0);
-}
-
-/** Compiles one DTS text. Links marked `<S<…>S>` for a shortener are kept whole. */
-export function compileText(source: string, library: Library): Template {
-  const template = compileTemplate(expandIncludes(source, library).replace(/<S<|>S>/g, ''));
-  const missing = template.partialNames.find((name) => !library.partialNames.has(name));
-  if (missing !== undefined) throw templateError(`there is no partial "${missing}"; add it to the partials`);
-  return template;
-}
-
 function isLines(value: unknown, path: FieldPath): value is string[] {
   return (
     Array.isArray(value) &&
@@ -97,7 +60,7 @@ export function compilePayload(tree: unknown, library: Library): Payload {
   mapTexts(tree, (source, path) => {
     try {
       if (templates.length === MAX_PAYLOAD_TEXTS) throw templateError(`a payload may have ${MAX_PAYLOAD_TEXTS} texts`);
-      return templates.push(compileText(source, library));
+      return templates.push(library.compile(source));
     } catch (error) {
       throw templateError(`${formatPath(['template', ...path])}: ${messageOf(error)}`);
     }
@@ -126,7 +89,7 @@ function jsonWithSlots(spans: readonly Span[]): string {
 
 /** For `templateFile`: Handlebars whose output is the payload as JSON. */
 export function compileJsonPayload(name: string, library: Library): Payload {
-  const template = compileText(`@include ${name}`, library);
+  const template = library.compile(`@include ${name}`);
   return (variables, options) => {
     const spans = template.spans(variables, options);
     const fill = (piece: string, index: number): Span =>

@@ -2,7 +2,7 @@ import { messageOf } from '../../base/errors.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
 import { Budget, templateError } from '../budget.ts';
 import type { RenderContext, Rendered } from '../context.ts';
-import type { Dispatch } from '../dispatch.ts';
+import { alertsOf, type Dispatch } from '../dispatch.ts';
 import { variablesOf } from '../variables/dispatch.ts';
 import { describeProblems, type Entry, type MessageSet } from './message-set.ts';
 import { hasId, selectEntry, type Platform } from './select.ts';
@@ -21,7 +21,7 @@ function forPlatform(messages: MessageSet, platform: Platform): MessageSet {
 
 function renderEntry<Part>(entry: Entry, dispatch: Dispatch, context: RenderContext, layout: Layout<Part>): Part[] {
   const messages = forPlatform(context.messages, layout.platform);
-  const options = { partials: messages.partials, tables: messages.tables, budget: new Budget() };
+  const options = { partials: messages.partials, tables: messages.tables, budget: new Budget(alertsOf(dispatch).length) };
   const variables = variablesOf(dispatch, { ...context, messages }, options);
   const payload = entry.payload(variables, options);
   const parts = isObject(payload) ? layout.custom(payload, entry, variables) : [];

@@ -5,7 +5,7 @@ import { templateOf, type Template } from '../handlebars.ts';
 import type { Block, Call, Expression, Node } from '../syntax.ts';
 import { GO_FUNCTIONS, goText } from './go-functions.ts';
 
-const ACTION = /\{\{(-\s)?\s*(?:\/\*[^]*?\*\/\s*?|((?:"(?:[^"\\\n]|\\.)*"|`[^`]*`|[^"`])*?))(\s-)?\}\}/y;
+const ACTION = /\{\{(-\s)?(?: ?\/\*[^]*?\*\/ ??|(?! ?\/\*)((?:"(?:[^"\\\n]|\\.)*"|`[^`]*`|[^"`])*?))(\s-)?\}\}/y;
 const TOKEN = /"(?:[^"\\]|\\.)*"|`[^`]*`|:=|[()|,]|[^\s()|,:"`]+|\S/g;
 const BLOCKS: ReadonlyMap<string, string> = new Map(Object.entries({ if: 'if', with: 'with', range: 'each' }));
 const CONSTANTS: ReadonlyMap<string, unknown> = new Map(Object.entries({ true: true, false: false, nil: undefined }));

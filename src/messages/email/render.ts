@@ -4,7 +4,7 @@ import { truncate } from '../../base/text.ts';
 import { Budget, templateError } from '../budget.ts';
 import { cardOf } from '../card.ts';
 import type { RenderContext, Rendered } from '../context.ts';
-import type { Dispatch } from '../dispatch.ts';
+import { alertsOf, type Dispatch } from '../dispatch.ts';
 import { escapeHtml } from '../html.ts';
 import { encodeInUrls } from '../urls.ts';
 import { joinSpans, listOf, wellFormed, type Span } from '../values.ts';
@@ -25,7 +25,7 @@ const MAX_SUBJECT_LENGTH = 250;
 /** A form that is written for one alert is filled in once for each alert of a batch or summary. */
 function fill(source: string, dispatch: Dispatch, context: RenderContext): Span[][] {
   const template = compileGoTemplate(source);
-  const options = { ...context.messages, budget: new Budget() };
+  const options = { ...context.messages, budget: new Budget(alertsOf(dispatch).length) };
   const variables = variablesOf(dispatch, context, options);
   const isPerAlert = dispatch.kind !== 'alert' && !/\.Alerts\b/.test(source);
   const filled = (isPerAlert ? listOf(variables.Alerts) : [variables]).map((each) => template.spans(each, options));

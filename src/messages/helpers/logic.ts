@@ -1,12 +1,10 @@
 import { asNumber, isTruthy, numberOf, textOf } from '../values.ts';
 import type { Helper } from './helper.ts';
 
-function equal(a: unknown, b: unknown): boolean {
-  const [left, right] = [textOf(a), textOf(b)];
-  if (left === right) return true;
-  // Long ids, such as Discord's, differ in digits that a number cannot hold.
-  const number = asNumber(a);
-  return number !== undefined && number === asNumber(b) && Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+/** Equal values have equal forms: `"100.00"` and 100 do. Long ids differ in digits that a number cannot hold. */
+function formOf(value: unknown): string | number {
+  const number = asNumber(value);
+  return number !== undefined && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : textOf(value);
 }
 
 function compare(a: unknown, operator: string, b: unknown): boolean {
@@ -29,12 +27,11 @@ function compare(a: unknown, operator: string, b: unknown): boolean {
 }
 
 function among(list: readonly unknown[], wanted: unknown): boolean {
-  const text = textOf(wanted);
-  return list.some((item) => equal(item, text));
+  return list.map(formOf).includes(formOf(wanted));
 }
 
-const eq: Helper = ([a, b]) => equal(a, b);
-const ne: Helper = ([a, b]) => !equal(a, b);
+const eq: Helper = ([a, b]) => formOf(a) === formOf(b);
+const ne: Helper = ([a, b]) => formOf(a) !== formOf(b);
 const not: Helper = ([value]) => !isTruthy(value);
 
 export const LOGIC_HELPERS: Readonly<Record<string, Helper>> = {

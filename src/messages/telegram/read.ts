@@ -1,7 +1,7 @@
 // Reads a template's markup leniently: a marker with no partner is plain text, and nothing in a value is a marker.
 import { MAX_PIECES } from '../split.ts';
 import { webUrl } from '../urls.ts';
-import { joinSpans, type Span } from '../values.ts';
+import { joinSpans, literal, valueSpan, type Span } from '../values.ts';
 import { MAX_TEXT_LENGTH, type Mark, type Run, type Style } from './runs.ts';
 import type { ParseMode } from './write.ts';
 
@@ -143,23 +143,22 @@ function readHtml(source: Source): Run[] {
 }
 
 const HIDDEN = '\0';
+/** Holds the place of an empty value, so that `*{{x}}*` is not read as `**`. Real text has no such noncharacter. */
+const GAP = '\uFDD0';
 
 /** An escaped character is as harmless as a value. */
-function unescaped(spans: readonly Span[], escapes: RegExp): Span[] {
+function forMarkdown(spans: readonly Span[], escapes: RegExp): Span[] {
   const pattern = new RegExp(`(${escapes.source})`);
-  return spans.flatMap((span) =>
-    span.isValue
-      ? span
-      : span.text
-          .split(pattern)
-          .map((text, index) => (index % 2 ? { text: text.slice(1), isValue: true } : { text, isValue: false })),
-  );
+  return spans.flatMap((span) => {
+    if (span.isValue) return span.text === '' && !span.inUrl ? valueSpan(GAP) : span;
+    return span.text.split(pattern).map((text, index) => (index % 2 ? valueSpan(text.slice(1)) : literal(text)));
+  });
 }
 
 export function readMarkup(spans: readonly Span[], mode: ParseMode): Run[] {
-  const pieces = mode === 'HTML' ? spans : unescaped(spans, ESCAPES[mode]);
+  const pieces = mode === 'HTML' ? spans : forMarkdown(spans, ESCAPES[mode]);
   const skeleton = pieces.map(({ text, isValue }) => (isValue ? HIDDEN.repeat(text.length) : text)).join('');
   const source = slice({ text: joinSpans(pieces), skeleton }, 0, MAX_SOURCE_LENGTH);
   const runs = mode === 'HTML' ? readHtml(source) : readMarkdown(source, MARKERS[mode], []);
-  return runs.filter(({ text }) => text !== '');
+  return runs.map(({ text, marks }) => ({ text: text.replaceAll(GAP, ''), marks })).filter(({ text }) => text !== '');
 }
