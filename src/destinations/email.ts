@@ -50,8 +50,12 @@ function isFinal(error: unknown): boolean {
 function refusalsIn(result: unknown, to: readonly string[]): Map<string, unknown> {
   // The mailer names a recipient as it went on the wire, with the domain in its ASCII form.
   const onWire = (address: unknown): string => textOf(address).replace(/(?<=@).*/, (domain) => domainToASCII(domain));
-  const errors = new Map(listOf(property(result, 'rejectedErrors')).map((error) => [onWire(property(error, 'recipient')), error]));
-  return new Map(to.filter((address) => errors.has(onWire(address))).map((address) => [address, errors.get(onWire(address))]));
+  const errors = new Map(
+    listOf(property(result, 'rejectedErrors')).map((error) => [onWire(property(error, 'recipient')), error]),
+  );
+  return new Map(
+    to.filter((address) => errors.has(onWire(address))).map((address) => [address, errors.get(onWire(address))]),
+  );
 }
 
 function failureOf(error: unknown, { host, port }: Smtp): Error {
@@ -75,10 +79,16 @@ export function emailTransport(
 ): Transport {
   /** Gives the server's reason for each recipient that it did not take. */
   async function submit(mail: object, to: string[], signal: AbortSignal): Promise<Map<string, unknown>> {
-    const [{ createTransport }, options] = await Promise.all([import('nodemailer'), optionsFor(email.smtp, references)]);
+    const [{ createTransport }, options] = await Promise.all([
+      import('nodemailer'),
+      optionsFor(email.smtp, references),
+    ]);
     const connection = await dial(email.smtp, guard, signal);
     try {
-      const sent = await createTransport({ ...options, connection }).sendMail({ ...mail, envelope: { from: email.from, to } });
+      const sent = await createTransport({ ...options, connection }).sendMail({
+        ...mail,
+        envelope: { from: email.from, to },
+      });
       return refusalsIn(sent, to);
     } catch (error) {
       signal.throwIfAborted();
@@ -115,7 +125,10 @@ export function emailTransport(
     const reached = email.to.filter((address) => !refusals.has(address));
     if (deferral !== undefined) await onProgress?.({ partsSent: 0, messageIds: [], reached });
     if (deferral !== undefined || reached.length === 0) throw failureOf(deferral ?? reasons[0], email.smtp);
-    return [...warnings, ...[...refusals].map(([to, error]) => `${to} was refused by ${failureOf(error, email.smtp).message}`)];
+    return [
+      ...warnings,
+      ...[...refusals].map(([to, error]) => `${to} was refused by ${failureOf(error, email.smtp).message}`),
+    ];
   }
 
   return {

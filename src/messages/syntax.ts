@@ -52,7 +52,6 @@ interface Invocation extends hbs.AST.Node {
 
 const MAX_BLANK_RUN = 500;
 
-
 function refuse({ loc }: hbs.AST.Node, message: string): Error {
   return templateError(`line ${loc.start.line}, column ${loc.start.column + 1}: ${message}`);
 }
@@ -159,7 +158,7 @@ function checkShape(source: string): void {
   const open: number[] = [];
   let depth = 0;
   lexer.setInput(source);
-  for (let name; (name = names[Number(lexer.lex())]) !== undefined && name !== 'EOF'; ) {
+  for (let name; (name = names[Number(lexer.lex())]) !== undefined && name !== 'EOF';) {
     if (/^OPEN_(BLOCK|INVERSE|PARTIAL_BLOCK|SEXPR)$/.test(name)) open.push(depth++);
     else if (name === 'OPEN_INVERSE_CHAIN') depth++;
     else if (name === 'OPEN_ENDBLOCK' || name === 'CLOSE_SEXPR') depth = open.pop() ?? 0;

@@ -25,7 +25,10 @@ describe('the offline check', () => {
     [[hook, hook], 'spec.destinations[1]: repeats destinations[0]'],
     [[{ webhook: { url: 'https://ann:pw@example.com' } }], 'spec.destinations[0].webhook.url: holds a password'],
     [[{ webhook: { url: 'https://discord.com/api/webhooks/1/x' } }], 'use a discord destination'],
-    [[{ email: { ...mail, body: '{{range .X}}' } }], 'spec.destinations[0].email.body: line 1: {{range}} needs its {{end}}'],
+    [
+      [{ email: { ...mail, body: '{{range .X}}' } }],
+      'spec.destinations[0].email.body: line 1: {{range}} needs its {{end}}',
+    ],
   ])('finds the fault in %j', async (destinations, text) => {
     expect(await problems(destinations)).toEqual([expect.stringContaining(text)]);
   });
@@ -34,7 +37,9 @@ describe('the offline check', () => {
     const messages = { ...only({ content: '{{nope a}}' }), configMapRefs: [{ name: 'dts' }] };
     expect(await problems([hook], messages, { dts: { 'a.txt': Buffer.from('café', 'latin1') } })).toEqual([
       expect.stringContaining('spec.messages.configMapRefs[0]: a.txt: line 1 is not valid UTF-8'),
-      expect.stringContaining('spec.messages.entries[0]: template.content: line 1, column 1: there is no helper "nope"'),
+      expect.stringContaining(
+        'spec.messages.entries[0]: template.content: line 1, column 1: there is no helper "nope"',
+      ),
     ]);
   });
 
@@ -52,7 +57,11 @@ describe('the offline check', () => {
 describe("a destination's identity", () => {
   it('follows its address but not its style, and shows no path', () => {
     const restyled = { webhook: { ...hook.webhook, method: 'PUT' } };
-    const [plain, same, other] = parseWith(schema, [hook, restyled, { webhook: { url: 'https://hooks.example.com/b' } }]).map(identify);
+    const [plain, same, other] = parseWith(schema, [
+      hook,
+      restyled,
+      { webhook: { url: 'https://hooks.example.com/b' } },
+    ]).map(identify);
     expect(plain).toEqual({ kind: 'webhook', id: same!.id, label: 'webhook hooks.example.com' });
     expect(other!.id).not.toBe(plain!.id);
   });

@@ -29,7 +29,12 @@ describe('belfry send-test', () => {
       { autocreate: { ruleRef: { name: 'teams' } } },
     ];
     const manifests = [
-      { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'bots' }, stringData: { token: discord.token, telegram: telegram.token } },
+      {
+        apiVersion: 'v1',
+        kind: 'Secret',
+        metadata: { name: 'bots' },
+        stringData: { token: discord.token, telegram: telegram.token },
+      },
       { apiVersion: 'v1', kind: 'ConfigMap', metadata: { name: 'dts' }, data: { 'dts.json': JSON.stringify(entries) } },
       {
         apiVersion: 'belfry.dev/v1alpha1',
@@ -59,19 +64,41 @@ describe('belfry send-test', () => {
 
 describe.skipIf(onCluster)('belfry render', () => {
   it("shows what loose DTS files make of a scanner's event", async () => {
-    const dts = file('dts.json', JSON.stringify([{ type: 'egg', template: { embed: { title: '{{levelName}} at {{{gymName}}}' } } }]));
+    const dts = file(
+      'dts.json',
+      JSON.stringify([{ type: 'egg', template: { embed: { title: '{{levelName}} at {{{gymName}}}' } } }]),
+    );
     const end = Math.floor(Date.now() / 1000) + 3600;
-    const message = { gym_id: 'g', gym_name: 'Hall\u001b[2J', pokemon_id: 0, level: 5, start: end, end, latitude: 1, longitude: 2 };
-    const result = await belfry(['render', '--dts', dts, '--event', '-'], { input: JSON.stringify({ type: 'raid', message }) });
+    const message = {
+      gym_id: 'g',
+      gym_name: 'Hall\u001b[2J',
+      pokemon_id: 0,
+      level: 5,
+      start: end,
+      end,
+      latitude: 1,
+      longitude: 2,
+    };
+    const result = await belfry(['render', '--dts', dts, '--event', '-'], {
+      input: JSON.stringify({ type: 'raid', message }),
+    });
     expect(result).toMatchObject({ code: 0, stderr: '', stdout: '# discord\n▌ Level 5 at Hall \\[2J\n' });
   });
 
   it('shows the built-in message for a broken template, names the fault and fails', async () => {
     const messages = { entries: [{ type: 'summary', template: { content: '{{lowercas group}}' } }] };
     const spec = { destinations: [{ discord: { webhookUrlRef: { name: 'absent' } } }], messages };
-    const path = file('a.yaml', stringify({ apiVersion: 'belfry.dev/v1alpha1', kind: 'AlertTemplate', metadata: { name: 'a' }, spec }));
+    const path = file(
+      'a.yaml',
+      stringify({ apiVersion: 'belfry.dev/v1alpha1', kind: 'AlertTemplate', metadata: { name: 'a' }, spec }),
+    );
     const result = await belfry(['render', '-f', path, '--as', 'summary', '-o', 'json']);
-    expect(result).toMatchObject({ code: 1, stderr: expect.stringMatching(/messages.entries\[0\].*did you mean lowercase/) });
-    expect(JSON.parse(result.stdout)).toMatchObject([{ platform: 'discord', parts: [{ embeds: [{ title: 'test ×3' }] }] }]);
+    expect(result).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/messages.entries\[0\].*did you mean lowercase/),
+    });
+    expect(JSON.parse(result.stdout)).toMatchObject([
+      { platform: 'discord', parts: [{ embeds: [{ title: 'test ×3' }] }] },
+    ]);
   });
 });

@@ -36,7 +36,9 @@ describe('a bot', () => {
     await courier.send(queued.slice(0, 10));
     const [{ embeds }, ...others] = guild.messages() as [any];
     expect(others).toEqual([]);
-    expect(embeds.map(({ title }: any) => title)).toEqual(queued.slice(0, 10).map(({ alert }) => alert.event.data.title));
+    expect(embeds.map(({ title }: any) => title)).toEqual(
+      queued.slice(0, 10).map(({ alert }) => alert.event.data.title),
+    );
     expect(new Set(embeds.map(({ url }: any) => url)).size).toBe(10);
   });
 
@@ -88,7 +90,10 @@ describe('a Discord webhook', () => {
     const { guild, channel, setting } = await server();
     const thread = guild.addThread(channel, 'digest');
     const avatarUrl = 'https://example.com/a.png';
-    const courier = courierTo({ discord: { webhookUrlRef: { name: 'discord' }, thread: thread.id, username: 'Belfry', avatarUrl } }, setting);
+    const courier = courierTo(
+      { discord: { webhookUrlRef: { name: 'discord' }, thread: thread.id, username: 'Belfry', avatarUrl } },
+      setting,
+    );
     const { messageIds } = await courier.send();
     expect(guild.messages(thread)).toMatchObject([{ author: { username: 'Belfry', avatar_url: avatarUrl } }]);
     await courier.remove([...messageIds, ...messageIds]);
@@ -97,7 +102,10 @@ describe('a Discord webhook', () => {
 
   it('carries on from the part that failed', async () => {
     const { guild, inject, setting } = await server();
-    const courier = courierTo({ discord: { webhookUrlRef: { name: 'discord' } } }, { ...setting, messages: only({ content: '{{v}}' }) });
+    const courier = courierTo(
+      { discord: { webhookUrlRef: { name: 'discord' } } },
+      { ...setting, messages: only({ content: '{{v}}' }) },
+    );
     const pages = ['a', 'b', 'c'].map((letter) => letter.repeat(1900));
     const dispatches = [dispatchOf(eventWith({ v: pages.join('\n') }))];
     inject({ skip: 1, status: 502 });
@@ -115,13 +123,30 @@ describe('a Discord webhook', () => {
 describe('an autocreated channel', () => {
   it.each(['bot', 'webhook'])("is reached by %s, with the rule's token", async (way) => {
     const { guild, channel, setting, callsTo, connect, token } = await server();
-    const webhook: any = await connect().bot(token).request({ method: 'POST', path: `/channels/${channel.id}/webhooks`, body: { name: 'Belfry' } });
-    const spec = { guild: guild.id, tokenRef: { name: 'discord' }, templateRef: { name: 't' }, source: { items: [] }, params: ['{{name}}'] };
+    const webhook: any = await connect()
+      .bot(token)
+      .request({ method: 'POST', path: `/channels/${channel.id}/webhooks`, body: { name: 'Belfry' } });
+    const spec = {
+      guild: guild.id,
+      tokenRef: { name: 'discord' },
+      templateRef: { name: 't' },
+      source: { items: [] },
+      params: ['{{name}}'],
+    };
     const rule: any = { metadata: { namespace: 'payments', name: 'teams' }, spec };
-    const target = { channelId: channel.id, name: 'alerts', item: 'a', commands: [], webhookId: way === 'webhook' ? webhook.id : undefined };
+    const target = {
+      channelId: channel.id,
+      name: 'alerts',
+      item: 'a',
+      commands: [],
+      webhookId: way === 'webhook' ? webhook.id : undefined,
+    };
     const courier = courierTo({ autocreate: { ruleRef: { name: 'teams' } } }, { ...setting, objects: [rule], target });
     for (const dispatch of backlog(2)) await courier.send([dispatch]);
-    expect(guild.messages(channel).map(({ webhook_id }: any) => webhook_id)).toEqual([target.webhookId, target.webhookId]);
+    expect(guild.messages(channel).map(({ webhook_id }: any) => webhook_id)).toEqual([
+      target.webhookId,
+      target.webhookId,
+    ]);
     expect(callsTo('GET /webhooks/{webhook}')).toHaveLength(way === 'webhook' ? 1 : 0);
   });
 });

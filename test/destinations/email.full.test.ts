@@ -11,7 +11,10 @@ import { courierTo } from './support.ts';
 function mailTo({ port, ca = '' }: { port: number; ca?: string }, smtp: object = {}, email: object = {}) {
   const server = { host: 'mail.test', port, caRef: { name: 'mail' }, ...smtp };
   const data = { mail: { 'ca.crt': ca, password: 's3cret', wrong: 'hunter2' } };
-  return courierTo({ email: { smtp: server, from: 'belfry@example.com', to: ['ops@example.com'], ...email } }, { data });
+  return courierTo(
+    { email: { smtp: server, from: 'belfry@example.com', to: ['ops@example.com'], ...email } },
+    { data },
+  );
 }
 
 const login = { username: 'ann', passwordRef: { name: 'mail' } };
@@ -27,7 +30,11 @@ describe.skipIf(lacksMailServer())('e-mail', () => {
     expect(mail).toMatchObject({
       encrypted: true,
       to: ['ops@example.com'],
-      headers: { subject: '[high] Zürich <b> 😀', from: 'Acme Corp <belfry@example.com>', 'message-id': again!.headers['message-id'] },
+      headers: {
+        subject: '[high] Zürich <b> 😀',
+        from: 'Acme Corp <belfry@example.com>',
+        'message-id': again!.headers['message-id'],
+      },
       text: expect.stringContaining('first\n.\nlast'),
       html: expect.stringContaining('Zürich &lt;b&gt; 😀'),
     });
@@ -50,7 +57,9 @@ describe.skipIf(lacksMailServer())('e-mail', () => {
     const courier = mailTo(server, {}, { to: ['ops@example.com', 'greylisted@EXAMPLE.com', 'unknown@example.com'] });
     await expect(courier.send()).rejects.toBeInstanceOf(TransientError);
     expect((await courier.send()).warnings).toEqual([expect.stringMatching(/^unknown@example.com was refused .* 550/)]);
-    await expect.poll(() => server.mails.map(({ to }) => to)).toEqual([['ops@example.com'], ['greylisted@example.com']]);
+    await expect
+      .poll(() => server.mails.map(({ to }) => to))
+      .toEqual([['ops@example.com'], ['greylisted@example.com']]);
     await expect(mailTo(server, {}, { to: ['unknown@example.com'] }).send()).rejects.toBeInstanceOf(PermanentError);
   });
 
@@ -75,7 +84,10 @@ describe.skipIf(lacksMailServer())('e-mail', () => {
     const sink = await webhookSink({ tls });
     onTestFinished(sink.close);
     await expect(courierTo({ webhook: { url: sink.url } }).send()).rejects.toThrow('self-signed');
-    await courierTo({ webhook: { url: sink.url, caRef: { name: 'ca' } } }, { data: { ca: { 'ca.crt': tls.cert } } }).send();
+    await courierTo(
+      { webhook: { url: sink.url, caRef: { name: 'ca' } } },
+      { data: { ca: { 'ca.crt': tls.cert } } },
+    ).send();
     expect(sink.accepted()).toHaveLength(1);
   });
 });

@@ -46,7 +46,13 @@ export function courierTo(destination: object, setting: Setting = {}) {
   const { discord = createDiscord({ apiUrl: NOWHERE, clock }) } = setting;
   const http = new HttpClient(guard, clock, {});
   onTestFinished(() => http.close());
-  const courier = createCourier({ http, guard, clock, discord, settings: { organization: 'Acme Corp', telegramApiUrl } });
+  const courier = createCourier({
+    http,
+    guard,
+    clock,
+    discord,
+    settings: { organization: 'Acme Corp', telegramApiUrl },
+  });
   const route: Route = {
     destination: parseWith(schema, destination),
     messages: setting.messages && parseWith(messagesSchema, setting.messages),

@@ -23,7 +23,11 @@ describe('Telegram', () => {
     await expect(courier.send(alert)).rejects.toMatchObject({ retryAfterMs: 7000 });
     const { messageIds } = await courier.send(alert);
     expect(methods()).toEqual(['sendSticker', 'sendMessage', 'sendLocation']);
-    expect(messages[1]).toMatchObject({ text: 'Disk is full', entities: [{ type: 'bold' }], body: { message_thread_id: 5 } });
+    expect(messages[1]).toMatchObject({
+      text: 'Disk is full',
+      entities: [{ type: 'bold' }],
+      body: { message_thread_id: 5 },
+    });
     await courier.remove([...messageIds, '99']);
     expect(messages).toEqual([]);
   });
@@ -46,9 +50,13 @@ describe('Telegram', () => {
   it('fails for good on an unknown chat or token, and never shows the token', async () => {
     const { courier, chats, data } = await chat();
     chats.clear();
-    await expect(courier.send(alert)).rejects.toEqual(new PermanentError('TelegramRefused', 'Telegram refused: Bad Request: chat not found'));
+    await expect(courier.send(alert)).rejects.toEqual(
+      new PermanentError('TelegramRefused', 'Telegram refused: Bad Request: chat not found'),
+    );
     data.bot.token = '1:wrong';
-    await expect(courier.send(alert)).rejects.toThrow(/^Telegram refused: Unauthorized; put the bot's current token in the Secret$/);
+    await expect(courier.send(alert)).rejects.toThrow(
+      /^Telegram refused: Unauthorized; put the bot's current token in the Secret$/,
+    );
     data.bot.token = '1:a/../b';
     await expect(courier.send(alert)).rejects.toMatchObject({ reason: 'BadCredential' });
   });

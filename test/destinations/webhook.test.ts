@@ -20,7 +20,12 @@ describe('a webhook', () => {
     sink.answer(204);
     await courier.send();
     const [first, second] = sink.requests;
-    expect(second).toMatchObject({ method: 'PUT', path: '/hook?a=1', body: first!.body, headers: { 'idempotency-key': 'key-1' } });
+    expect(second).toMatchObject({
+      method: 'PUT',
+      path: '/hook?a=1',
+      body: first!.body,
+      headers: { 'idempotency-key': 'key-1' },
+    });
     expect(second!.json).toMatchObject({
       alert_id: 7,
       rule_name: 'disks',
@@ -36,19 +41,33 @@ describe('a webhook', () => {
   it('gets a summary chunk as one payload', async () => {
     const sink = await openSink();
     const alerts = [alertOf(), alertOf(eventWith(), { id: 8, severity: 'critical' })];
-    await courierTo({ webhook: { url: sink.url } }).send([{ kind: 'summary', key: 'k', alerts, group: 'g', count: 27, chunk: 2, chunks: 2 }]);
+    await courierTo({ webhook: { url: sink.url } }).send([
+      { kind: 'summary', key: 'k', alerts, group: 'g', count: 27, chunk: 2, chunks: 2 },
+    ]);
     expect(sink.accepted()).toMatchObject([
-      { kind: 'summary', title: 'g ×27 (2/2)', severity: 'critical', chunk: 2, alerts: [{ alert_id: 7 }, { alert_id: 8 }] },
+      {
+        kind: 'summary',
+        title: 'g ×27 (2/2)',
+        severity: 'critical',
+        chunk: 2,
+        alerts: [{ alert_id: 7 }, { alert_id: 8 }],
+      },
     ]);
   });
 
   it.each([
     [{ bearer: { tokenRef: { name: 's' } } }, { authorization: 'Bearer t0ken' }],
-    [{ basic: { username: 'ann', passwordRef: { name: 's' } } }, { authorization: `Basic ${Buffer.from('ann:pä:ss').toString('base64')}` }],
+    [
+      { basic: { username: 'ann', passwordRef: { name: 's' } } },
+      { authorization: `Basic ${Buffer.from('ann:pä:ss').toString('base64')}` },
+    ],
     [{ header: { name: 'X-Api-Key', valueRef: { name: 's' } } }, { 'x-api-key': 't0ken' }],
   ])('is authenticated by %j', async (auth, headers) => {
     const sink = await openSink();
-    await courierTo({ webhook: { url: sink.url, auth } }, { data: { s: { token: 't0ken\n', password: 'pä:ss' } } }).send();
+    await courierTo(
+      { webhook: { url: sink.url, auth } },
+      { data: { s: { token: 't0ken\n', password: 'pä:ss' } } },
+    ).send();
     expect(sink.requests[0]!.headers).toMatchObject(headers);
   });
 
@@ -56,12 +75,22 @@ describe('a webhook', () => {
     const sink = await openSink();
     sink.answer({ status: 404, body: 'no route /s3cret' });
     const url = `${sink.url.replace('//', '//ann:p%40ss@')}/s3cret`;
-    const error = await courierTo({ webhook: { urlRef: { name: 's' } } }, { data: { s: { url } } }).send().catch((thrown) => thrown);
+    const error = await courierTo({ webhook: { urlRef: { name: 's' } } }, { data: { s: { url } } })
+      .send()
+      .catch((thrown) => thrown);
     expect(error.message).toBe(`${new URL(sink.url).host} answered 404 Not Found; check the URL and method`);
-    expect(sink.requests[0]).toMatchObject({ path: '/s3cret', headers: { authorization: `Basic ${btoa('ann:p@ss')}` } });
+    expect(sink.requests[0]).toMatchObject({
+      path: '/s3cret',
+      headers: { authorization: `Basic ${btoa('ann:p@ss')}` },
+    });
   });
 
-  it.each([[302, PermanentError], [401, PermanentError], [408, TransientError], [500, TransientError]])('reads %i as a %o', async (status, kind) => {
+  it.each([
+    [302, PermanentError],
+    [401, PermanentError],
+    [408, TransientError],
+    [500, TransientError],
+  ])('reads %i as a %o', async (status, kind) => {
     const sink = await openSink();
     sink.answer({ status, headers: { location: '/elsewhere' } });
     await expect(courierTo({ webhook: { url: sink.url } }).send()).rejects.toBeInstanceOf(kind);

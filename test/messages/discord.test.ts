@@ -13,7 +13,10 @@ const builtIn = (dispatch: Dispatch) => renderDiscord(dispatch, contextWith()).p
 
 describe('built-in messages', () => {
   it('say what, where and by when, in the colour of the severity', () => {
-    const event = eventWith({ description: 'Free some space.', labels: { node: 'db_1*' } }, { expiresAt: NOW + 3_600_000 });
+    const event = eventWith(
+      { description: 'Free some space.', labels: { node: 'db_1*' } },
+      { expiresAt: NOW + 3_600_000 },
+    );
     expect(builtIn(dispatchOf(event, { severity: 'critical' }))).toEqual([
       {
         allowed_mentions: { parse: [] },
@@ -45,7 +48,15 @@ describe('built-in messages', () => {
 
   it('number the chunks of a summary, each with a map of its own places', () => {
     const alerts = [1, 2].map((latitude) => alertOf(eventWith({}, { position: { latitude, longitude: 4 } })));
-    const [embed] = builtIn({ kind: 'summary', key: 'k', alerts, group: 'Rare Candy', count: 52, chunk: 3, chunks: 3 })[0]!.embeds!;
+    const [embed] = builtIn({
+      kind: 'summary',
+      key: 'k',
+      alerts,
+      group: 'Rare Candy',
+      count: 52,
+      chunk: 3,
+      chunks: 3,
+    })[0]!.embeds!;
     expect(embed!.title).toBe('Rare Candy ×52 (3/3)');
     expect(embed!.fields![0]!.value).toContain('/maps/dir/1.00000,4.00000/2.00000,4.00000)');
   });
@@ -61,7 +72,11 @@ describe('built-in messages', () => {
   it('lay out a report', () => {
     const notice = { title: 'Weekly report: B', facts: [{ name: 'Open findings', value: 'one\ntwo' }] };
     expect(builtIn({ kind: 'report', key: 'k', time: NOW, notice, data: {} })[0]!.embeds).toMatchObject([
-      { title: 'Weekly report: B', fields: [{ name: 'Open findings', value: 'one\ntwo' }], footer: { text: 'Acme Corp' } },
+      {
+        title: 'Weekly report: B',
+        fields: [{ name: 'Open findings', value: 'one\ntwo' }],
+        footer: { text: 'Acme Corp' },
+      },
     ]);
   });
 });
@@ -70,11 +85,19 @@ describe('values', () => {
   it.each([
     ['**{{v}}**', 'Joe\'s "gym" C:\\dir {x} & <y>', '**Joe\'s "gym" C:\\dir {x} & <y>**'],
     ['**{{{v}}}**', '*.example.com\\', '**\\*.example.com\\\\**'],
-    ['{{v}}', '[click](https://evil.example) <@1> _a_ snake_case', '\\[click\\](https://evil.example) \\<@1> \\_a\\_ snake_case'],
+    [
+      '{{v}}',
+      '[click](https://evil.example) <@1> _a_ snake_case',
+      '\\[click\\](https://evil.example) \\<@1> \\_a\\_ snake_case',
+    ],
     ['{{v}}', '# big\n> quote\nsee https://example.com/_a_', '\\# big\n\\> quote\nsee https://example.com/_a_'],
     ['`{{v}}`', 'a`b*', '`aˋb*`'],
     ['[map]({{v}})', 'https://example.com/a_(b)?c=1&d=2', '[map](https://example.com/a_%28b%29?c=1&d=2)'],
-    ['[find](<S<https://example.com/?q={{v}}>S>) {{v}}', 'a&b c)', '[find](https://example.com/?q=a%26b%20c%29) a&b c)'],
+    [
+      '[find](<S<https://example.com/?q={{v}}>S>) {{v}}',
+      'a&b c)',
+      '[find](https://example.com/?q=a%26b%20c%29) a&b c)',
+    ],
     ['[Map]({{v}}) | x', '', 'Map | x'],
     ['{{markup v}}', '**mine**', '**mine**'],
   ])('stay text in %s', (content, v, expected) => {
@@ -83,16 +106,29 @@ describe('values', () => {
 
   it('always give messages that Discord accepts and that ping nobody', () => {
     const text = awkwardTemplate;
-    const embed = fc.record({
-      ...{ title: text, url: text, description: text, color: text, timestamp: text },
-      author: fc.record({ name: text, url: text, icon_url: text }),
-      footer: fc.record({ text, icon_url: text }),
-      image: fc.record({ url: text }),
-      fields: fc.array(fc.record({ name: text, value: text, inline: text }), { maxLength: 4 }),
-    }, { requiredKeys: [] });
-    const template = fc.record({ content: text, username: text, avatar_url: text, embeds: fc.array(embed, { maxLength: 3 }) });
+    const embed = fc.record(
+      {
+        ...{ title: text, url: text, description: text, color: text, timestamp: text },
+        author: fc.record({ name: text, url: text, icon_url: text }),
+        footer: fc.record({ text, icon_url: text }),
+        image: fc.record({ url: text }),
+        fields: fc.array(fc.record({ name: text, value: text, inline: text }), { maxLength: 4 }),
+      },
+      { requiredKeys: [] },
+    );
+    const template = fc.record({
+      content: text,
+      username: text,
+      avatar_url: text,
+      embeds: fc.array(embed, { maxLength: 3 }),
+    });
     const check = (payload: Record<string, unknown>, a: unknown, b: unknown) => {
-      const event = eventWith({ a, b, title: String(JSON.stringify(a)), labels: { [JSON.stringify(b)]: JSON.stringify(a) } });
+      const event = eventWith({
+        a,
+        b,
+        title: String(JSON.stringify(a)),
+        labels: { [JSON.stringify(b)]: JSON.stringify(a) },
+      });
       for (const context of [contextWith(only(payload)), contextWith()]) {
         const { parts } = renderDiscord(dispatchOf(event), context);
         expect(parts.length).toBeGreaterThan(0);
@@ -101,7 +137,10 @@ describe('values', () => {
         for (const part of parts) expect(part.allowed_mentions).toEqual({ parse: [] });
       }
     };
-    fc.assert(fc.property(template, awkwardValue, awkwardValue, check), { seed: 6, numRuns: Number(process.env.RUNS ?? 150) });
+    fc.assert(fc.property(template, awkwardValue, awkwardValue, check), {
+      seed: 6,
+      numRuns: Number(process.env.RUNS ?? 150),
+    });
   });
 });
 
@@ -114,19 +153,32 @@ describe('fitting', () => {
       timestamp: 'soon',
       image: { url: '{{{staticMap}}}' },
       author: { name: ' ', icon_url: 'https://example.com/a.png' },
-      fields: [{ name: 'gone', value: '{{none}}' }, { name: '', value: 'kept' }],
+      fields: [
+        { name: 'gone', value: '{{none}}' },
+        { name: '', value: 'kept' },
+      ],
     };
-    expect(custom({ embed }).parts[0]!.embeds).toEqual([{ title: 'T', fields: [{ name: '\u200B', value: 'kept', inline: false }] }]);
+    expect(custom({ embed }).parts[0]!.embeds).toEqual([
+      { title: 'T', fields: [{ name: '\u200B', value: 'kept', inline: false }] },
+    ]);
   });
 
-  it.each([['#FFD700', 0xffd700], ['123456', 0x123456], [123456, 123456], ['255', 255], ['99999999', undefined]])(
-    'reads the colour %j',
-    (color, expected) => expect(custom({ embed: { title: 'T', color } }).parts[0]!.embeds![0]!.color).toBe(expected),
+  it.each([
+    ['#FFD700', 0xffd700],
+    ['123456', 0x123456],
+    [123456, 123456],
+    ['255', 255],
+    ['99999999', undefined],
+  ])('reads the colour %j', (color, expected) =>
+    expect(custom({ embed: { title: 'T', color } }).parts[0]!.embeds![0]!.color).toBe(expected),
   );
 
   it('splits long text at lines and loses none of it', () => {
     const lines = Array.from({ length: 900 }, (_, index) => `line ${index}`);
-    const { parts } = custom({ content: '{{v}}', embed: { title: '{{v}}', description: '{{v}}' } }, { v: lines.join('\n') });
+    const { parts } = custom(
+      { content: '{{v}}', embed: { title: '{{v}}', description: '{{v}}' } },
+      { v: lines.join('\n') },
+    );
     const embeds = parts.flatMap(({ embeds = [] }) => embeds);
     expect(parts.flatMap(({ content }) => content?.split('\n') ?? [])).toEqual(lines);
     expect(embeds.flatMap(({ description }) => description!.split('\n'))).toEqual(lines);
@@ -141,18 +193,24 @@ describe('fitting', () => {
 
 describe('mentions', () => {
   const mentions = { roles: ['42'], everyone: false, severity: 'high' as const };
-  const first = (dispatch: Dispatch, context = contextWith()) => renderDiscord(dispatch, context, { mentions }).parts[0]!;
+  const first = (dispatch: Dispatch, context = contextWith()) =>
+    renderDiscord(dispatch, context, { mentions }).parts[0]!;
 
   it('are pinged for firing alerts of enough severity', () => {
     expect(first(dispatchOf())).toMatchObject({ content: '<@&42>', allowed_mentions: { parse: [], roles: ['42'] } });
     for (const fields of [{ severity: 'medium' }, { state: 'resolved' }] as const)
-      expect(first(dispatchOf(eventWith(), fields))).toEqual({ embeds: [expect.anything()], allowed_mentions: { parse: [] } });
+      expect(first(dispatchOf(eventWith(), fields))).toEqual({
+        embeds: [expect.anything()],
+        allowed_mentions: { parse: [] },
+      });
   });
 
   it('are placed by an entry that names them, and never by a value', () => {
     const context = contextWith(only({ content: '{{v}}{{#if urgent}} <@&42>{{/if}}' }));
     expect(first(dispatchOf(eventWith({ v: 'hi', urgent: true })), context).content).toBe('hi <@&42>');
-    expect(first(dispatchOf(eventWith({ v: '<@&42> @everyone' })), context).content).toBe('\\<@\u200B&42> @\u200Beveryone');
+    expect(first(dispatchOf(eventWith({ v: '<@&42> @everyone' })), context).content).toBe(
+      '\\<@\u200B&42> @\u200Beveryone',
+    );
   });
 });
 

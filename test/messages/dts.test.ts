@@ -16,7 +16,12 @@ const contentOf = (dispatch: Dispatch, messages?: Partial<Messages>, files?: Mes
   renderDiscord(dispatch, contextWith(messages, files)).parts[0]!.content;
 
 describe('selection', () => {
-  const entry = (content: string, fields: Partial<DtsEntry>): DtsEntry => ({ type: 'event', platform: 'discord', template: { content }, ...fields });
+  const entry = (content: string, fields: Partial<DtsEntry>): DtsEntry => ({
+    type: 'event',
+    platform: 'discord',
+    template: { content },
+    ...fields,
+  });
 
   it('goes by id and language, then default, then entries for any platform, then the built-in message', () => {
     const entries = [
@@ -28,9 +33,16 @@ describe('selection', () => {
       entry('any platform', { platform: undefined }),
       entry('every module', { type: 'everything' }),
     ];
-    const never = [entry('other id', { id: 'x' }), entry('other platform', { platform: 'telegram' }), entry('other type', { type: 'cert' })];
+    const never = [
+      entry('other id', { id: 'x' }),
+      entry('other platform', { platform: 'telegram' }),
+      entry('other type', { type: 'cert' }),
+    ];
     const chosen = [...entries.keys(), entries.length].map((skip) =>
-      contentOf({ ...dispatchOf(), templateId: 'HUNDO' }, { language: 'de', entries: [...entries.slice(skip), ...never] }),
+      contentOf(
+        { ...dispatchOf(), templateId: 'HUNDO' },
+        { language: 'de', entries: [...entries.slice(skip), ...never] },
+      ),
     );
     expect(chosen).toEqual([...entries.map(({ template }) => template!.content), undefined]);
   });
@@ -58,7 +70,8 @@ describe('selection', () => {
 describe('files', () => {
   it('supply nested includes, escaped partials, maps and emoji', () => {
     const files = {
-      'dts.json': '// mine\n[{"Type": "event", "platform": "Discord", "note": 1, "template": {"content": ["A ", "@include dts/Outer.txt"]}},]',
+      'dts.json':
+        '// mine\n[{"Type": "event", "platform": "Discord", "note": 1, "template": {"content": ["A ", "@include dts/Outer.txt"]}},]',
       'outer.txt': '{{> two}}\n@include inner.txt\n',
       'inner.txt': "{{map 'named' 1}}{{map 'flat' 1}}{{getEmoji 'star'}} ops@include.example",
       'partials.json': JSON.stringify({ two: 'one\\n\\"two\\"' }),
@@ -73,10 +86,18 @@ describe('files', () => {
   });
 
   it('may hold a whole payload, whose structure no value can change', () => {
-    const includes = { 'list.hbs': '{"embed": {"color": {{n}}, "fields": [{{#each list}}{"name": "{{@index}}", "value": "{{{this}}}"},{{/each}}]}}' };
+    const includes = {
+      'list.hbs':
+        '{"embed": {"color": {{n}}, "fields": [{{#each list}}{"name": "{{@index}}", "value": "{{{this}}}"},{{/each}}]}}',
+    };
     const context = contextWith({ includes, entries: [{ type: 'event', templateFile: 'list.hbs' }] });
-    const { parts } = renderDiscord(dispatchOf(eventWith({ n: 255, list: ['", "inline": true, "x": "', '*\n'] })), context);
-    expect(parts[0]!.embeds).toMatchObject([{ color: 255, fields: [{ value: '", "inline": true, "x": "', inline: false }, { value: '\\*' }] }]);
+    const { parts } = renderDiscord(
+      dispatchOf(eventWith({ n: 255, list: ['", "inline": true, "x": "', '*\n'] })),
+      context,
+    );
+    expect(parts[0]!.embeds).toMatchObject([
+      { color: 255, fields: [{ value: '", "inline": true, "x": "', inline: false }, { value: '\\*' }] },
+    ]);
   });
 
   it('are reported one problem at a time, and the rest still works', () => {
@@ -105,44 +126,125 @@ describe('files', () => {
 });
 
 describe('variables', () => {
-  const tables = { pokemon: { 25: { name: 'Pikachu', rarityName: 'Rare' }, 26: 'Raichu' }, moves: { 1: 'Spark' }, items: { 1301: 'Rare Candy' } };
+  const tables = {
+    pokemon: { 25: { name: 'Pikachu', rarityName: 'Rare' }, 26: 'Raichu' },
+    moves: { 1: 'Spark' },
+    items: { 1301: 'Rare Candy' },
+  };
 
   it('give the time left, the place and the way to it', () => {
     const event = { ...scanned('pokemon', spawn), areas: ['payments', 'Aalst'] };
-    const text = '{{time}} {{tthh}}:{{tthm}}:{{tths}} | {{areas}} | {{distance}}m {{bearing}}° {{bearingEmoji}} {{{googleMapUrl}}}';
+    const text =
+      '{{time}} {{tthh}}:{{tthm}}:{{tths}} | {{areas}} | {{distance}}m {{bearing}}° {{bearingEmoji}} {{{googleMapUrl}}}';
     expect(shown(text, event, { timeZone: 'Asia/Tokyo' }, { origin: { latitude: 51, longitude: 3.99 } })).toBe(
       '20:32:05 1:2:5 | payments, Aalst | 700m 90° ➡️ https://maps.google.com/maps?q=51,4',
     );
   });
 
   it('give a spawn its names, stats and ranks', () => {
-    const great = [{ pokemon: 25, rank: 2000 }, { pokemon: 26, rank: 3, cp: 1499, level: 22.5, cap: 50, percentage: 0.9987 }];
-    const event = scanned('pokemon', { ...hundo, move_1: 1, move_2: 2, gender: 2, weather: 2, weight: 5.309, pvp: { great } });
-    const text = '{{fullName}} {{rarityName}} {{genderData.emoji}} {{iv}}% {{atk}} L{{level}} {{ivColor}} {{quickMoveName}}/{{chargeMoveName}} {{boostWeatherName}} {{weight}} {{generationRoman}}';
+    const great = [
+      { pokemon: 25, rank: 2000 },
+      { pokemon: 26, rank: 3, cp: 1499, level: 22.5, cap: 50, percentage: 0.9987 },
+    ];
+    const event = scanned('pokemon', {
+      ...hundo,
+      move_1: 1,
+      move_2: 2,
+      gender: 2,
+      weather: 2,
+      weight: 5.309,
+      pvp: { great },
+    });
+    const text =
+      '{{fullName}} {{rarityName}} {{genderData.emoji}} {{iv}}% {{atk}} L{{level}} {{ivColor}} {{quickMoveName}}/{{chargeMoveName}} {{boostWeatherName}} {{weight}} {{generationRoman}}';
     expect(shown(text, event, { tables })).toBe('Pikachu Rare ♀ 100% 15 L30 #FF8000 Spark/#2 rain 5.31 I');
-    expect(shown('{{#each pvpGreat}}{{fullName}} #{{rank}} {{cp}} {{levelWithCap}} {{percentage}}{{/each}} {{bestGreatLeagueRank}}', event, { tables })).toBe('Raichu #3 1499 22.5/50 99.87 3');
+    expect(
+      shown(
+        '{{#each pvpGreat}}{{fullName}} #{{rank}} {{cp}} {{levelWithCap}} {{percentage}}{{/each}} {{bestGreatLeagueRank}}',
+        event,
+        { tables },
+      ),
+    ).toBe('Raichu #3 1499 22.5/50 99.87 3');
   });
 
   it.each([
-    ['raid', { gym_id: 'g', gym_name: 'Hall', team_id: 2, level: 6, pokemon_id: 25, start: SECONDS - 60, end: SECONDS + 600 }, '{{name}} {{levelName}} {{gymName}} {{teamName}} {{hatchTime}} {{tthm}}', 'Pikachu Mega Hall Valor 10:29:00 10'],
-    ['quest', { pokestop_id: 'p', pokestop_name: 'Well', title: 'quest_catch_pokemon_plural', target: 5, rewards: [{ type: 2, info: { item_id: 1301, amount: 3 } }] }, '{{pokestopName}}: {{questString}} for {{rewardString}}', 'Well: catch pokemon ×5 for 3 Rare Candy'],
-    ['pokestop', { pokestop_id: 'p', name: 'Well', lure_id: 502, lure_expiration: SECONDS + 60 }, '{{lureTypeName}} {{pokestopName}} {{time}}', 'Glacial Lure Well 10:31:00'],
-    ['gym', { id: 'g', name: 'Hall', team: 3, slots_available: 4, in_battle: true }, '{{gymName}} {{teamName}} {{slotsAvailable}} {{inBattle}}', 'Hall Instinct 4 true'],
-    ['fort_update', { change_type: 'edit', edit_types: ['name'], old: { name: 'A' }, new: { id: 'f', type: 'gym', name: 'B', location: { lat: 1, lon: 2 } } }, '{{changeTypeText}} {{fortTypeText}} {{isEditName}} {{oldName}}>{{newName}} {{newLatitude}}', 'Edited Gym true A>B 1'],
-  ])('describe a %s', (type, message, text, expected) => expect(shown(text, scanned(type, message), { tables })).toBe(expected));
+    [
+      'raid',
+      { gym_id: 'g', gym_name: 'Hall', team_id: 2, level: 6, pokemon_id: 25, start: SECONDS - 60, end: SECONDS + 600 },
+      '{{name}} {{levelName}} {{gymName}} {{teamName}} {{hatchTime}} {{tthm}}',
+      'Pikachu Mega Hall Valor 10:29:00 10',
+    ],
+    [
+      'quest',
+      {
+        pokestop_id: 'p',
+        pokestop_name: 'Well',
+        title: 'quest_catch_pokemon_plural',
+        target: 5,
+        rewards: [{ type: 2, info: { item_id: 1301, amount: 3 } }],
+      },
+      '{{pokestopName}}: {{questString}} for {{rewardString}}',
+      'Well: catch pokemon ×5 for 3 Rare Candy',
+    ],
+    [
+      'pokestop',
+      { pokestop_id: 'p', name: 'Well', lure_id: 502, lure_expiration: SECONDS + 60 },
+      '{{lureTypeName}} {{pokestopName}} {{time}}',
+      'Glacial Lure Well 10:31:00',
+    ],
+    [
+      'gym',
+      { id: 'g', name: 'Hall', team: 3, slots_available: 4, in_battle: true },
+      '{{gymName}} {{teamName}} {{slotsAvailable}} {{inBattle}}',
+      'Hall Instinct 4 true',
+    ],
+    [
+      'fort_update',
+      {
+        change_type: 'edit',
+        edit_types: ['name'],
+        old: { name: 'A' },
+        new: { id: 'f', type: 'gym', name: 'B', location: { lat: 1, lon: 2 } },
+      },
+      '{{changeTypeText}} {{fortTypeText}} {{isEditName}} {{oldName}}>{{newName}} {{newLatitude}}',
+      'Edited Gym true A>B 1',
+    ],
+  ])('describe a %s', (type, message, text, expected) =>
+    expect(shown(text, scanned(type, message), { tables })).toBe(expected),
+  );
 
   it("take a producer's own, and the user's own", () => {
     const event = scanned('pokemon', { ...spawn, fullName: 'Mr. Mime & Co', addr: 'Main Street' });
     const variables = { imgUrl: 'https://img.example.com/{{pokemonId}}.png?alt={{fullName}}' };
-    expect(shown('{{fullName}} {{addr}} {{imgUrl}}', event, { variables })).toBe('Mr. Mime & Co Main Street https://img.example.com/25.png?alt=Mr.%20Mime%20%26%20Co');
+    expect(shown('{{fullName}} {{addr}} {{imgUrl}}', event, { variables })).toBe(
+      'Mr. Mime & Co Main Street https://img.example.com/25.png?alt=Mr.%20Mime%20%26%20Co',
+    );
   });
 
   it("give a summary's chunk its members and a map of them", () => {
     const quest = (latitude: number) =>
-      alertOf(scanned('quest', { pokestop_id: 'p', pokestop_name: `Stop ${latitude}`, latitude, rewards: [{ type: 3, info: { amount: 500 } }] }));
-    const summary: Dispatch = { kind: 'summary', key: 'k', alerts: [quest(1), quest(2)], group: 'g', count: 27, chunk: 2, chunks: 2 };
-    const content = '{{count}}× {{rewardName}} ({{chunk}}/{{chunks}}) {{#each quests}}{{pokestopName}}; {{/each}}{{staticMap}}';
-    const variables = { staticMap: 'https://tiles.example.com/?pins={{#each points}}{{latitude}},{{longitude}};{{/each}}' };
+      alertOf(
+        scanned('quest', {
+          pokestop_id: 'p',
+          pokestop_name: `Stop ${latitude}`,
+          latitude,
+          rewards: [{ type: 3, info: { amount: 500 } }],
+        }),
+      );
+    const summary: Dispatch = {
+      kind: 'summary',
+      key: 'k',
+      alerts: [quest(1), quest(2)],
+      group: 'g',
+      count: 27,
+      chunk: 2,
+      chunks: 2,
+    };
+    const content =
+      '{{count}}× {{rewardName}} ({{chunk}}/{{chunks}}) {{#each quests}}{{pokestopName}}; {{/each}}{{staticMap}}';
+    const variables = {
+      staticMap: 'https://tiles.example.com/?pins={{#each points}}{{latitude}},{{longitude}};{{/each}}',
+    };
     expect(contentOf(summary, { variables, entries: [{ type: 'questSummary', template: { content } }] })).toBe(
       '27× Stardust (2/2) Stop 1; Stop 2; https://tiles.example.com/?pins=1,4;2,4;',
     );

@@ -30,11 +30,23 @@ describe('Go templates', () => {
     ],
     ['{{if .Data.has_error}}a{{else if lt .Data.validity_days 30}}b{{else}}c{{end}}', 'b'],
     ['{{if and (eq .Severity "low" "high") (not .Resolved)}}a{{end}} {{or .Data.none "fallback"}}', 'a fallback'],
-    ['{{range $i, $r := .Data.changed_records}}{{$i}}={{$r.name}}@{{$.Data.domain}} {{end}}{{range .Data.none}}a{{else}}b{{end}}', '0=www@example.com 1=@@example.com b'],
-    ['{{with .Data.cert}}{{len .dns_names}} {{index .dns_names 1}}{{end}} {{index .Data.labels "a.b"}}', '2 *.example.com <x>'],
+    [
+      '{{range $i, $r := .Data.changed_records}}{{$i}}={{$r.name}}@{{$.Data.domain}} {{end}}{{range .Data.none}}a{{else}}b{{end}}',
+      '0=www@example.com 1=@@example.com b',
+    ],
+    [
+      '{{with .Data.cert}}{{len .dns_names}} {{index .dns_names 1}}{{end}} {{index .Data.labels "a.b"}}',
+      '2 *.example.com <x>',
+    ],
     ['a \n {{- /* note */ -}} \n b {{- "}}" -}} c', 'ab}}c'],
-    ['{{$days := .Data.validity_days}}{{printf "%s: %03d (%.1f%%)" .RuleName $days 2.25 | upper}}', 'DISKS: 012 (2.3%)'],
-    ['{{join .Data.cert.dns_names "; "}} / {{.Data.cert.dns_names | join "+"}}', 'example.com; *.example.com / example.com+*.example.com'],
+    [
+      '{{$days := .Data.validity_days}}{{printf "%s: %03d (%.1f%%)" .RuleName $days 2.25 | upper}}',
+      'DISKS: 012 (2.3%)',
+    ],
+    [
+      '{{join .Data.cert.dns_names "; "}} / {{.Data.cert.dns_names | join "+"}}',
+      'example.com; *.example.com / example.com+*.example.com',
+    ],
   ])('%j', (body, expected) => expect(email({ body })).toMatchObject({ text: expected, warnings: [] }));
 
   it.each([
@@ -70,9 +82,19 @@ describe('e-mail', () => {
   });
 
   it('fills a form in for each alert of a batch, unless it ranges over them itself', () => {
-    const batch: Dispatch = { kind: 'batch', key: 'k', alerts: ['a', 'b'].map((title) => alertOf(eventWith({ title }))) };
-    expect(email({ subject: '{{.Title}}', body: '{{.Data.title}}' }, batch)).toMatchObject({ subject: 'a (+1 more)', text: 'a\n\n----\n\nb' });
-    expect(email({ body: '{{range .Alerts}}{{.Title}};{{end}}' }, batch)).toMatchObject({ subject: '2 alerts: disks', text: 'a;b;' });
+    const batch: Dispatch = {
+      kind: 'batch',
+      key: 'k',
+      alerts: ['a', 'b'].map((title) => alertOf(eventWith({ title }))),
+    };
+    expect(email({ subject: '{{.Title}}', body: '{{.Data.title}}' }, batch)).toMatchObject({
+      subject: 'a (+1 more)',
+      text: 'a\n\n----\n\nb',
+    });
+    expect(email({ body: '{{range .Alerts}}{{.Title}};{{end}}' }, batch)).toMatchObject({
+      subject: '2 alerts: disks',
+      text: 'a;b;',
+    });
   });
 
   it('replaces only the form that fails', () => {

@@ -55,7 +55,10 @@ export const awkwardText = fc.array(fc.constantFrom(...AWKWARD), { maxLength: 8 
 
 export const awkwardValue = fc.oneof(
   { weight: 6, arbitrary: awkwardText },
-  { weight: 2, arbitrary: fc.tuple(awkwardText, fc.integer({ min: 50, max: 1500 })).map(([text, times]) => text.repeat(times)) },
+  {
+    weight: 2,
+    arbitrary: fc.tuple(awkwardText, fc.integer({ min: 50, max: 1500 })).map(([text, times]) => text.repeat(times)),
+  },
   { weight: 1, arbitrary: fc.jsonValue({ maxDepth: 2 }) },
 );
 
@@ -64,7 +67,17 @@ export const awkwardTemplate = fc
   .array(
     fc.oneof(
       fc.constantFrom(...AWKWARD.filter((text) => !/[{}\0]/.test(text))),
-      fc.constantFrom('{{a}}', '{{{b}}}', '[{{a}}]({{b}})', '*{{a}}*', '`{{b}}`', '<b>{{a}}', '<i>', '<a href="{{b}}">', 'https://example.com/?q={{a}}'),
+      fc.constantFrom(
+        '{{a}}',
+        '{{{b}}}',
+        '[{{a}}]({{b}})',
+        '*{{a}}*',
+        '`{{b}}`',
+        '<b>{{a}}',
+        '<i>',
+        '<a href="{{b}}">',
+        'https://example.com/?q={{a}}',
+      ),
     ),
     { maxLength: 7 },
   )

@@ -2,7 +2,17 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { renderTelegram } from '../../src/messages/telegram/render.ts';
 import { readCall } from '../standins/telegram/index.ts';
-import { alertOf, awkwardTemplate, awkwardText, awkwardValue, contextWith, dispatchOf, eventWith, NOW, only } from './support.ts';
+import {
+  alertOf,
+  awkwardTemplate,
+  awkwardText,
+  awkwardValue,
+  contextWith,
+  dispatchOf,
+  eventWith,
+  NOW,
+  only,
+} from './support.ts';
 
 const MODES = ['Markdown', 'MarkdownV2', 'HTML'];
 const position = { latitude: 50.9, longitude: 4.04 };
@@ -12,9 +22,17 @@ const read = (parts: ReturnType<typeof partsOf>) => parts.map(({ method, body })
 
 describe('markup', () => {
   it.each([
-    ['Markdown', '**{{v}}** {{v}} [{{v}}]({{url}})', '*a_b.<c>* a\\_b.<c> [a_b.<c>](https://example.com/x_%28y%29?a=1&b=2)'],
+    [
+      'Markdown',
+      '**{{v}}** {{v}} [{{v}}]({{url}})',
+      '*a_b.<c>* a\\_b.<c> [a_b.<c>](https://example.com/x_%28y%29?a=1&b=2)',
+    ],
     ['MarkdownV2', '*{{v}} _i_* 1.5\\! `{{v}}`', '*a\\_b\\.<c\\> _i_* 1\\.5\\! `a_b.<c>`'],
-    ['HTML', '<b>{{v}}</b> 1 < 2 &amp; <a href="{{url}}">x</a>', '<b>a_b.&lt;c&gt;</b> 1 &lt; 2 &amp; <a href="https://example.com/x_%28y%29?a=1&amp;b=2">x</a>'],
+    [
+      'HTML',
+      '<b>{{v}}</b> 1 < 2 &amp; <a href="{{url}}">x</a>',
+      '<b>a_b.&lt;c&gt;</b> 1 &lt; 2 &amp; <a href="https://example.com/x_%28y%29?a=1&amp;b=2">x</a>',
+    ],
     ['Markdown', '2 * 3 [Map]({{none}}) https://example.com/a_b_c', '2 \\* 3 Map https://example.com/a\\_b\\_c'],
     ['HTML', '<b>never closed <i>x</b></u>', '<b>never closed <i>x</i></b>'],
   ])('in %s: %s', (parse_mode, content, expected) => {
@@ -36,11 +54,19 @@ describe('markup', () => {
 
   it('always gives calls that Telegram accepts', () => {
     const text = awkwardTemplate;
-    const template = fc.record({ content: text, sticker: text, parse_mode: fc.constantFrom(...MODES), location: fc.boolean() });
+    const template = fc.record({
+      content: text,
+      sticker: text,
+      parse_mode: fc.constantFrom(...MODES),
+      location: fc.boolean(),
+    });
     const check = (payload: Record<string, unknown>, a: unknown, b: unknown) => {
       expect(read(partsOf(payload, { a, b, description: JSON.stringify(a) })).length).toBeGreaterThan(0);
     };
-    fc.assert(fc.property(template, awkwardValue, awkwardValue, check), { seed: 6, numRuns: Number(process.env.RUNS ?? 300) });
+    fc.assert(fc.property(template, awkwardValue, awkwardValue, check), {
+      seed: 6,
+      numRuns: Number(process.env.RUNS ?? 300),
+    });
   });
 
   it.each(MODES)('carries a style across a split in %s', (parse_mode) => {

@@ -22,7 +22,7 @@ export interface Mail {
 
 export function lacksMailServer() {
   const found = spawnSync(PYTHON, ['-c', 'import aiosmtpd']).status === 0;
-  return lacks(found, 'aiosmtpd', 'Install it with: apt-get install python3-aiosmtpd') ;
+  return lacks(found, 'aiosmtpd', 'Install it with: apt-get install python3-aiosmtpd');
 }
 
 /** A real mail server that stops when the test ends. It refuses `unknown@…`, and defers `greylisted@…` once. */

@@ -142,9 +142,7 @@ export function loadMessages(messages: Partial<Messages> = {}, configMaps: reado
     }
   }
   const compileAll = (texts: [string, Origin & { text: string }][]): Map<string, Template> =>
-    new Map(
-      texts.flatMap(([name, source]) => attempt(source, () => [name, library.compile(source.text)] as const)),
-    );
+    new Map(texts.flatMap(([name, source]) => attempt(source, () => [name, library.compile(source.text)] as const)));
   if (entries.length > MAX_ENTRIES)
     problems.push({ path: [], message: `has more than ${MAX_ENTRIES} entries; remove some` });
   const [wallClock = new WallClock()] = attempt({ path: ['timeZone'] }, () => wallClockIn(messages.timeZone));

@@ -21,7 +21,11 @@ function forPlatform(messages: MessageSet, platform: Platform): MessageSet {
 
 function renderEntry<Part>(entry: Entry, dispatch: Dispatch, context: RenderContext, layout: Layout<Part>): Part[] {
   const messages = forPlatform(context.messages, layout.platform);
-  const options = { partials: messages.partials, tables: messages.tables, budget: new Budget(alertsOf(dispatch).length) };
+  const options = {
+    partials: messages.partials,
+    tables: messages.tables,
+    budget: new Budget(alertsOf(dispatch).length),
+  };
   const variables = variablesOf(dispatch, { ...context, messages }, options);
   const payload = entry.payload(variables, options);
   const parts = isObject(payload) ? layout.custom(payload, entry, variables) : [];
