@@ -37,7 +37,7 @@ export async function startWorld({ checkRequests = false } = {}) {
     runArguments: [`--discord-api-url=${discord.url}`],
     /** The messages in a channel or thread, less the picker and Discord's own notices. */
     alertsIn: (place: string): any[] =>
-      discord.guild.channel(place)
+      [...discord.guild.channels, ...discord.guild.threads].some(({ name }) => name === place)
         ? discord.guild
             .messages(place)
             .filter((message: any) => message.embeds.length > 0 && !message.components?.length)
