@@ -29,8 +29,6 @@ export interface Ending {
   error?: string;
 }
 
-/** For deletions. Neither is privileged, and interactions need none. */
-const INTENTS = GatewayIntentBits.Guilds | GatewayIntentBits.GuildMessages;
 /** Any code but 1000 and 1001 leaves the session open for a resume. */
 const CLOSE_TO_RESUME = 4200;
 
@@ -38,9 +36,11 @@ const never = (): Promise<never> => new Promise(() => undefined);
 
 function shardOptions({ token, url }: ConnectionOptions): FetchingStrategyOptions {
   return {
-    ...{ token, intents: INTENTS, shardCount: 1, gatewayInformation: { url }, version: '10', encoding: Encoding.JSON },
+    ...{ token, shardCount: 1, gatewayInformation: { url }, version: '10', encoding: Encoding.JSON },
     ...{ compression: null, useIdentifyCompression: false, initialPresence: null, largeThreshold: null },
     ...{ handshakeTimeout: 15_000, helloTimeout: 30_000, readyTimeout: 30_000 },
+    // For deletions. Neither is privileged, and interactions need none.
+    intents: GatewayIntentBits.Guilds | GatewayIntentBits.GuildMessages,
     identifyProperties: { os: process.platform, browser: 'belfry', device: 'belfry' },
   } as FetchingStrategyOptions;
 }
