@@ -2,6 +2,7 @@
 import { promisify } from 'node:util';
 import { gunzip, inflate } from 'node:zlib';
 import { codeOf, PermanentError } from '../base/errors.ts';
+import { hasTooManyContainers, MAX_JSON_CONTAINERS } from '../base/json-bounds.ts';
 import { parseJsonc } from '../base/jsonc.ts';
 
 export const MAX_BODY_BYTES = 8 * 2 ** 20;
@@ -35,15 +36,30 @@ export function badBody(message: string): PermanentError {
   return new PermanentError('BadBody', message);
 }
 
+/** Comments and trailing commas are for what people type. On a large broken body that parser would be slow. */
+function parse(text: string): unknown {
+  if (text.length <= MAX_ITEM_SIZE) return parseJsonc(text);
+  if (hasTooManyContainers(text))
+    throw new PermanentError(
+      'TooLarge',
+      `the body has over ${MAX_JSON_CONTAINERS} objects and lists; send smaller batches`,
+    );
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw badBody(`the body is not strict JSON, as one over ${MAX_ITEM_SIZE / 2 ** 10} KiB must be`);
+  }
+}
+
 const LONG_INTEGER = /[:,[]\s*-?\d{16,}(?![.\deE])/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g;
 
 /** Integers that a double would round are kept as text, or two 64-bit ids could pass for one. */
 export function parseExactly(text: string): unknown {
-  const value = parseJsonc(text);
+  const value = parse(text);
   if (!LONG_INTEGER.test(text)) return value;
   const isRounded = (token: string): boolean => /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token));
-  return parseJsonc(text.replace(STRING_OR_NUMBER, (token) => (isRounded(token) ? `"${token}"` : token)));
+  return parse(text.replace(STRING_OR_NUMBER, (token) => (isRounded(token) ? `"${token}"` : token)));
 }
 
 /** Roughly the length of the value as JSON. */

@@ -159,7 +159,7 @@ it.each<[string, Fault, string]>([
     () => ({ headers: { 'content-encoding': 'gzip' }, body: gzipSync(Buffer.alloc(9 * 2 ** 20)) }),
     'ReplyTooLarge',
   ],
-  ['deeply nested', () => ({ body: `{"entries":${'['.repeat(100_000)}${']'.repeat(100_000)}}` }), 'BadReply'],
+  ['deeply nested', () => ({ body: `{"entries":${'['.repeat(3e6)}${']'.repeat(3e6)}}` }), 'BadReply'],
   ['empty', () => ({ body: { entries: [] } }), 'BadReply'],
   ['a web page', () => ({ body: '<html>' }), 'BadReply'],
 ])('refuses a reply that is %s, and stays where it was', async (_, fault, reason) => {

@@ -133,6 +133,8 @@ describe('the reply', () => {
       413,
       'over 8 MiB',
     ],
+    ['a body of nothing but brackets', '['.repeat(4e6), {}, 413, 'over 300000 objects and lists'],
+    ['a large broken body', ','.repeat(4e6), {}, 400, 'not strict JSON'],
     ['a long batch', `[${'{},'.repeat(MAX_BATCH_ITEMS)}{}]`, {}, 413, 'over 10000 items'],
   ])('refuses %s', async (_, body, headers, code, error) => {
     const reply = await (await hooks()).post(body, { ...BEARER, ...headers });

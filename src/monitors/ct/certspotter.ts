@@ -6,8 +6,9 @@ import type { Filter } from './filter.ts';
 
 const EXPANDED = ['dns_names', 'issuer', 'issuer.caa_domains', 'cert_der'];
 
-const time = z.string().transform(Date.parse).pipe(z.number());
+const time = z.string().transform(Date.parse).pipe(z.number()).catch(0);
 
+// Only the id is required, since one odd row must not block the cursor for good.
 const row = z.object({
   id: z.string().min(1).max(200),
   tbs_sha256: z

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Clock } from '../../base/clock.ts';
 import { formatPath, TransientError } from '../../base/errors.ts';
+import { hasTooManyContainers } from '../../base/json-bounds.ts';
 import { retryAfterMs, type HttpClient, type HttpRequest } from '../../net/http.ts';
 
 const MAX_RETRY_AFTER_MS = 24 * 3_600_000;
@@ -34,11 +35,12 @@ export async function fetchBytes({ http, clock }: Network, request: HttpRequest)
 }
 
 export async function fetchJson<T>(network: Network, request: HttpRequest, schema: z.ZodType<T>): Promise<T> {
-  const body = await fetchBytes(network, request);
+  const text = new TextDecoder().decode(await fetchBytes(network, request));
   const { host } = new URL(request.url);
+  if (hasTooManyContainers(text)) throw badReply(`${host} answered with too many objects and lists`);
   let value: unknown;
   try {
-    value = JSON.parse(new TextDecoder().decode(body));
+    value = JSON.parse(text);
   } catch {
     throw badReply(`${host} did not answer with JSON`);
   }

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import type { BelfryEvent, EventModule, Notice } from '../../api/event.ts';
 import { rfc3339 } from '../../base/clock.ts';
-
-const MAX_NAMES_SHOWN = 10;
+import { listed } from '../wording.ts';
 
 const names = z.array(z.string());
 
@@ -44,11 +43,6 @@ const data = z.object({
 });
 
 export type CtData = z.output<typeof data>;
-
-function listed(all: readonly string[]): string {
-  const more = all.length - MAX_NAMES_SHOWN;
-  return all.slice(0, MAX_NAMES_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
-}
 
 function describe({ data: event }: BelfryEvent<CtData>): Notice {
   if (event.has_error) {

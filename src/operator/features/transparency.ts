@@ -37,7 +37,8 @@ function wakeOnNews(operator: MonitoringOperator, monitors: Waker): Task {
   return async (signal) => {
     let known: string | undefined;
     let told = new Set<string>();
-    for (; !signal.aborted; await sleep(clock, NEWS_CHECK_MS, signal)) {
+    while (!signal.aborted) {
+      await sleep(clock, NEWS_CHECK_MS, signal);
       if (!operator.isLeading()) continue;
       const { problem } = await readTailHealth(store.db);
       if (problem !== known) for (const { metadata } of catalog.list(CtMonitor)) monitors.wake(metadata);

@@ -15,7 +15,7 @@ export const alertmanager: Format = {
     const body = parseExactly(text);
     const alerts = isObject(body) ? body.alerts : body;
     if (!Array.isArray(alerts)) throw badBody('not an Alertmanager webhook; send {"alerts": [...]}');
-    return alerts;
+    return alerts as unknown[];
   },
   read({ labels: givenLabels, annotations: givenAnnotations, ...payload }, { receiver, now }) {
     const labels = textMapOf(givenLabels);

@@ -66,7 +66,7 @@ export const poracle: Format = {
   unpack(text) {
     const body = parseExactly(text);
     if (!Array.isArray(body)) throw badBody('not a scanner webhook; send a list of {"type", "message"}');
-    return body;
+    return body as unknown[];
   },
   read({ type, message }, { receiver }) {
     const sight = SIGHTINGS.get(textOf(type));

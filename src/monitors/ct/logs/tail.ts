@@ -57,7 +57,7 @@ export class Tail {
     let listing: { dueAt: number; problem?: string } = { dueAt: 0 };
     let stored: TailHealth | undefined;
     try {
-      for (; !signal.aborted; await sleep(clock, Math.min(intervalMs, IDLE_CHECK_MS), signal)) {
+      while (!signal.aborted) {
         if (this.#services.filters().size === 0) {
           await this.#keepOnly([]);
           listing = { dueAt: 0 };
@@ -68,6 +68,7 @@ export class Tail {
         const health = this.#health(listing.problem);
         if (!sameJson(health, stored)) await store.transaction((transaction) => writeTailHealth(transaction, health));
         stored = health;
+        await sleep(clock, Math.min(intervalMs, IDLE_CHECK_MS), signal);
       }
     } finally {
       await this.#keepOnly([]);
