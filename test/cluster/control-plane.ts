@@ -17,16 +17,11 @@ export interface ControlPlaneOptions {
   tools?: string;
   /** False leaves them to Helm. */
   crds?: boolean;
-  apiServerArguments?: string[];
 }
 
 export type ControlPlane = Awaited<ReturnType<typeof startControlPlane>>;
 
-export async function startControlPlane({
-  tools = findTools(),
-  crds = true,
-  apiServerArguments = [],
-}: ControlPlaneOptions = {}) {
+export async function startControlPlane({ tools = findTools(), crds = true }: ControlPlaneOptions = {}) {
   if (!tools) throw new Error(`The cluster tools are missing. ${HOW_TO_GET_TOOLS}`);
   const folder = mkdtempSync(join(tmpdir(), 'belfry-cluster-'));
   const file = (name: string) => join(folder, name);
@@ -66,7 +61,6 @@ export async function startControlPlane({
       `--service-account-signing-key-file=${file('accounts.key')}`,
       // As on OpenShift: setting an owner reference takes rights of its own.
       '--enable-admission-plugins=OwnerReferencesPermissionEnforcement',
-      ...apiServerArguments,
     ],
     'kube-controller-manager': [
       `--kubeconfig=${kubeconfig}`,
@@ -79,9 +73,9 @@ export async function startControlPlane({
   const killAll = () => running.forEach((child) => child.kill('SIGKILL'));
   process.once('exit', killAll);
 
-  function launch(component: Component) {
+  function launch(component: Component, more: string[] = []) {
     const log = openSync(file(`${component}.log`), 'a');
-    const child = spawn(toolPath(tools, component), commands[component], { stdio: ['ignore', log, log] });
+    const child = spawn(toolPath(tools, component), [...commands[component], ...more], { stdio: ['ignore', log, log] });
     closeSync(log);
     running.set(component, child);
   }
@@ -134,8 +128,8 @@ export async function startControlPlane({
     stop,
     kill,
     /** Starts what was killed, on the same port and data. */
-    async revive(component: Component) {
-      launch(component);
+    async revive(component: Component, moreArguments?: string[]) {
+      launch(component, moreArguments);
       await whenReady();
     },
     /** Drops all of etcd's history, so that no watch can resume from before now. */
