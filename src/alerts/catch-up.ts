@@ -1,8 +1,8 @@
 import type { BelfryEvent, ModuleName } from '../api/event.ts';
+import { sleep } from '../base/clock.ts';
 import { listQueues } from '../store/alerts/queues.ts';
 import { clearDue, readDueMemories, waitingMemories, type MemoryRow } from '../store/alerts/memory.ts';
 import { allLooks, type MonitorKey } from '../store/monitors.ts';
-import { Bell } from './bell.ts';
 import { memoryOf } from './memory.ts';
 import { MONITOR_KINDS } from './modules.ts';
 import { replay } from './publish.ts';
@@ -25,27 +25,21 @@ function waitingEvents(rows: readonly MemoryRow[]): BelfryEvent[] {
 export class CatchUp {
   readonly #services: AlertServices;
   readonly #exists: (monitor: MonitorKey) => boolean;
-  readonly #bell: Bell;
   /** For each namespace in which something changed, the times of the passes to come. */
   readonly #passes = new Map<string, number[]>();
 
   constructor(services: AlertServices, exists: (monitor: MonitorKey) => boolean) {
     this.#services = services;
     this.#exists = exists;
-    this.#bell = new Bell(services.clock);
   }
 
   /** A rule, template or set of channels in the namespace is new or different. At the start, all of them are. */
   changed(namespace: string): void {
     const now = this.#services.clock.monotonic();
-    const isSoon = (this.#passes.get(namespace)?.length ?? 0) >= PASSES_AFTER_MS.length - 1;
-    const [first = now] = isSoon ? (this.#passes.get(namespace) ?? []) : [];
-    // A stream of changes shares its passes, instead of having one each.
     this.#passes.set(
       namespace,
-      PASSES_AFTER_MS.map((afterMs) => Math.min(first, now + POLL_MS) + afterMs),
+      PASSES_AFTER_MS.map((afterMs) => now + afterMs),
     );
-    if (!isSoon) this.#bell.ring();
   }
 
   async run(signal: AbortSignal): Promise<void> {
@@ -53,15 +47,13 @@ export class CatchUp {
       await this.#services.audiences.refresh();
       await this.#releaseHeld(signal);
       await this.#offerStates(signal);
-      await this.#fireDue();
-      await this.#bell.wait(POLL_MS, signal);
+      if ((await this.#fireDue()) < PAGE) await sleep(this.#services.clock, POLL_MS, signal);
     }
   }
 
   async #releaseHeld(signal: AbortSignal): Promise<void> {
-    const { store, router } = this.#services;
-    for (const queue of await listQueues(store.db, { kind: 'hold' }))
-      if (router.locate(queue).state !== 'waiting') await reroute(this.#services, queue, signal);
+    const held = await listQueues(this.#services.store.db, { kind: 'hold' });
+    for (const queue of held) await reroute(this.#services, queue, signal);
   }
 
   async #offerStates(signal: AbortSignal): Promise<void> {
@@ -69,6 +61,7 @@ export class CatchUp {
       const now = this.#services.clock.monotonic();
       if (signal.aborted || times.every((time) => time > now)) continue;
       await this.#offer(namespace);
+      // It may have changed again meanwhile.
       if (this.#passes.get(namespace) !== times) continue;
       const later = times.filter((time) => time > now);
       if (later.length > 0) this.#passes.set(namespace, later);
@@ -97,16 +90,17 @@ export class CatchUp {
     await replay(this.#services, states);
   }
 
-  async #fireDue(): Promise<void> {
+  /** Returns how many were due. */
+  async #fireDue(): Promise<number> {
     const { store, clock } = this.#services;
     const now = clock.now();
     const rows = await readDueMemories(store.db, now, PAGE);
-    if (rows.length === 0) return;
+    if (rows.length === 0) return 0;
     await replay(this.#services, waitingEvents(rows));
     // What is still due belongs to a rule that is suspended or broken. It is offered again when that changes.
     await store.transaction(async (transaction) => {
       for (const row of rows) await clearDue(transaction, row, now);
     });
-    this.#bell.ring();
+    return rows.length;
   }
 }

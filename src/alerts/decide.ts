@@ -54,8 +54,10 @@ export function tellRecipients(memory: Memory, recipients: readonly Recipient[],
 /** Notes that a state matches. Returns since when it has. */
 function hold(memory: Memory, { event, now, isReplay }: Sighting): number {
   if (memory.since === undefined) {
-    const wasResolved = Object.values(memory.told).some(({ isResolved }) => isResolved);
-    if (wasResolved) memory.flaps = (memory.flaps ?? 0) + 1;
+    const isBack = Object.values(memory.told).some(
+      ({ isResolved, news }) => isResolved && news.some(([known]) => known === event.fingerprint),
+    );
+    if (isBack) memory.flaps = (memory.flaps ?? 0) + 1;
     memory.since = now;
   }
   if (!isReplay || memory.forgetAt <= now) memory.forgetAt = Math.max(memory.forgetAt, now + STATE_LIFETIME_MS);

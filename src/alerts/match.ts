@@ -7,7 +7,7 @@ import type { AlertServices } from './services.ts';
 
 /** How long conditions may run before other requests and namespaces get a turn. */
 const TIME_SLICE_MS = 10;
-const CONDITIONS_PER_CLOCK_READ = 16;
+const WORK_PER_CLOCK_READ = 32;
 
 export interface Tried {
   event: BelfryEvent;
@@ -36,7 +36,7 @@ function attempt(rule: Rule, variables: Variables, tried: Tried, errors: Trial['
 export async function tryEvents({ rules, clock }: AlertServices, events: readonly BelfryEvent[]): Promise<Trial> {
   const trial: Trial = { tried: [], errors: new Map() };
   let sliceEnd = clock.monotonic() + TIME_SLICE_MS;
-  let conditions = 0;
+  let work = 0;
   for (const event of events) {
     const index = rules.indexFor(event.source.namespace, event.module);
     if (index.size === 0) continue;
@@ -44,7 +44,12 @@ export async function tryEvents({ rules, clock }: AlertServices, events: readonl
     let variables: Variables | undefined;
     for (const rule of event.nature === 'ended' ? [] : index.candidates(event.data)) {
       attempt(rule, (variables ??= new Variables(event)), tried, trial.errors);
-      if (++conditions % CONDITIONS_PER_CLOCK_READ > 0 || clock.monotonic() < sliceEnd) continue;
+      work += 1 + variables.spent;
+      // Each rule has the whole limit to itself.
+      variables.spent = 0;
+      if (work < WORK_PER_CLOCK_READ) continue;
+      work = 0;
+      if (clock.monotonic() < sliceEnd) continue;
       await nextTurn();
       sliceEnd = clock.monotonic() + TIME_SLICE_MS;
     }

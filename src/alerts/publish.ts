@@ -9,25 +9,12 @@ import type { Rule } from './rule.ts';
 import type { AlertServices } from './services.ts';
 
 /** A large batch is committed in parts, so that it does not hold up other writers. */
-const MAX_WORK_PER_TRANSACTION = 1000;
+const MAX_EVENTS_PER_TRANSACTION = 512;
 
 function countBy<T>(items: Iterable<T>): Map<T, number> {
   const counts = new Map<T, number>();
   for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
   return counts;
-}
-
-function* partsOf(events: readonly Tried[]): Generator<Tried[]> {
-  let part: Tried[] = [];
-  let work = 0;
-  for (const tried of events) {
-    part.push(tried);
-    work += tried.matched.length || 1;
-    if (work < MAX_WORK_PER_TRANSACTION) continue;
-    yield part;
-    [part, work] = [[], 0];
-  }
-  if (part.length > 0) yield part;
 }
 
 /** To be called once they are committed. */
@@ -53,8 +40,12 @@ async function commit(services: AlertServices, tried: readonly Tried[], isReplay
   // A channel that was made a moment ago, perhaps by another replica, must not miss the event.
   if (rules.some((rule) => router.get(templateKeyOf(rule))?.spec.destinations.some(({ autocreate }) => autocreate)))
     await audiences.refresh();
-  for (const part of partsOf(tried))
-    account(services, await transact(store, (transaction) => raise(services, transaction, part, isReplay)));
+  for (let start = 0; start < tried.length;) {
+    const part = tried.slice(start, start + MAX_EVENTS_PER_TRANSACTION);
+    const raised = await transact(store, (transaction) => raise(services, transaction, part, isReplay));
+    account(services, raised);
+    start += raised.handled;
+  }
 }
 
 /** Resolves once all that the events give rise to is committed. After a failure, the same events may be sent again. */

@@ -13,6 +13,9 @@ import type { Routable } from './router.ts';
 import type { Rule } from './rule.ts';
 import type { AlertServices } from './services.ts';
 
+/** Then the other events are left for the next transaction, so that this one holds up no other writer for long. */
+const MAX_DECIDING_MS = 25;
+
 interface Ruling {
   rule: Rule;
   event: BelfryEvent;
@@ -25,6 +28,8 @@ interface Ruling {
 type Raising = Omit<Ruling, 'decision'> & { decision: Extract<Decision, { state: string }> };
 
 export interface Raised {
+  /** How many of the events it got to. */
+  handled: number;
   /** A rule for each match. */
   matches: Rule[];
   outcomes: { rule: Rule; outcome: AlertOutcome }[];
@@ -83,7 +88,13 @@ function rowOf({ rule, event, decision }: Raising, now: number, json: string): N
 function recipientsOf({ router }: AlertServices, { decision }: Raising): Recipient[] {
   if (decision.outcome !== 'routed') return [];
   if (decision.state === 'firing') return decision.recipients;
-  return decision.recipients.filter((lane) => lane.kind === 'hold' || router.locate(lane).state !== 'gone');
+  // Where a firing alert is still held, the end of it must wait in line behind it.
+  const holds = decision.recipients.filter(({ kind }) => kind === 'hold');
+  const isBehindHold = ({ template, destination }: Recipient): boolean =>
+    holds.some((hold) => hold.template === template && [destination, ''].includes(hold.destination));
+  return decision.recipients.filter(
+    (lane) => lane.kind === 'hold' || (!isBehindHold(lane) && router.locate(lane).state !== 'gone'),
+  );
 }
 
 function outcomeOf({ rule, decision }: Ruling, isReplay: boolean): Raised['outcomes'] {
@@ -113,7 +124,14 @@ export async function raise(
     tried.map(({ subject }) => subject),
     now,
   );
-  const rulings = tried.flatMap((each) => rulingsOn(services, each, memories, { now, isReplay }));
+  const rulings: Ruling[] = [];
+  const deadline = services.clock.monotonic() + MAX_DECIDING_MS;
+  let handled = 0;
+  for (const each of tried) {
+    rulings.push(...rulingsOn(services, each, memories, { now, isReplay }));
+    handled++;
+    if (each.matched.length > 0 && services.clock.monotonic() > deadline) break;
+  }
 
   const raisings = rulings.filter((ruling): ruling is Raising => 'state' in ruling.decision);
   const json = new Map<BelfryEvent, string>();
@@ -140,5 +158,5 @@ export async function raise(
   );
   const changed = await memories.write(transaction);
   const matches = rulings.flatMap(({ rule, isNewMatch }) => (isNewMatch ? rule : []));
-  return { matches, outcomes: rulings.flatMap((ruling) => outcomeOf(ruling, isReplay)), deliveries, changed };
+  return { handled, matches, outcomes: rulings.flatMap((ruling) => outcomeOf(ruling, isReplay)), deliveries, changed };
 }

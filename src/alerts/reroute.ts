@@ -20,8 +20,11 @@ import { templateOf } from './router.ts';
 import type { AlertServices } from './services.ts';
 
 const PAGE = 200;
-const GONE = 'its destination, channel or thread was removed, and nothing took its place';
-const UNWANTED = 'no channel or thread subscribes to it';
+const ENDINGS = {
+  orphaned: { status: 'failed', error: 'its destination, channel or thread was removed, and nothing took its place' },
+  unwanted: { status: 'dropped', error: 'no channel or thread subscribes to it' },
+  superseded: { status: 'dropped', error: 'another alert told the same news' },
+} as const;
 
 interface Stray {
   row: DeliveryRow;
@@ -30,25 +33,36 @@ interface Stray {
   served: Set<string>;
 }
 
-/** Those that should have the alert, and of them those that have not had it in some other way. */
-function addressees(
-  { router, rules, clock }: AlertServices,
-  { row, stored, served }: Stray,
-  memories: Memories,
-): { wanted: number; recipients: Recipient[] } {
+/** Those that would be sent the alert today, and have no delivery of it. */
+function candidatesFor({ router, rules }: AlertServices, { row, stored, served }: Stray): Recipient[] {
   const { rule, event, severity } = alertOf(stored);
-  const [template, isReport] = [templateOf(row), stored.state === 'report'];
+  const template = templateOf(row);
   const schedule = rules.get(rule)?.spec.summaryRef?.name;
-  const all = router.recipientsOf({ template, event, severity, schedule, isImmediate: isReport });
-  const candidates = all.filter((recipient) => !served.has(laneKey(recipient)));
-  if (stored.state !== 'firing') return { wanted: all.length, recipients: candidates };
+  const isForOne = row.status === 'held' && router.get(template)?.outlets.has(row.destination);
+  return router
+    .recipientsOf({ template, event, severity, schedule, isImmediate: stored.state === 'report' })
+    .filter((recipient) => !served.has(laneKey(recipient)) && (!isForOne || recipient.destination === row.destination));
+}
 
+/** Leaves out those that have had the same news from another alert. */
+function withoutRepeats(
+  { router, clock }: AlertServices,
+  { row, stored }: Stray,
+  candidates: Recipient[],
+  memories: Memories,
+): Recipient[] {
+  const { rule, event } = alertOf(stored);
   const memory = memories.of(subjectOf(event), rule);
   // What ended while it waited is still told, but is nothing to resolve or to deduplicate against.
-  if (event.nature === 'state' && !memory.isFiring) return { wanted: all.length, recipients: candidates };
+  if (stored.state !== 'firing' || (event.nature === 'state' && !memory.isFiring)) return candidates;
   Reflect.deleteProperty(memory.told, laneKey(row));
-  const sighting = { event, now: clock.now(), dedupWindowMs: router.dedupWindowMs(template), isReplay: true };
-  return { wanted: all.length, recipients: tellRecipients(memory, candidates, sighting) };
+  const dedupWindowMs = router.dedupWindowMs(templateOf(row));
+  return tellRecipients(memory, candidates, { event, now: clock.now(), dedupWindowMs, isReplay: true });
+}
+
+function isStranded({ router }: AlertServices, queue: Queue): boolean {
+  const { state } = router.locate(queue);
+  return queue.kind === 'hold' ? state !== 'waiting' : state === 'gone';
 }
 
 async function readStrays(transaction: Transaction, rows: readonly DeliveryRow[]): Promise<Stray[]> {
@@ -60,7 +74,7 @@ async function readStrays(transaction: Transaction, rows: readonly DeliveryRow[]
   );
   const served = new Map<number | null, Set<string>>([...alerts.keys()].map((id) => [id, new Set()]));
   for (const sibling of await readDeliveries(transaction, 'alert_id', [...alerts.keys()]))
-    served.get(sibling.alert_id)?.add(laneKey(sibling));
+    if (sibling.status !== 'held') served.get(sibling.alert_id)?.add(laneKey(sibling));
   return singles.flatMap((row) => {
     const stored = alerts.get(row.alert_id ?? 0);
     return stored ? { row, stored, served: served.get(stored.id) ?? new Set() } : [];
@@ -73,7 +87,7 @@ async function reroutePage(
   key: string,
 ): Promise<NewDelivery[] | undefined> {
   const queue = await lockQueue(transaction, key);
-  if (!queue || services.router.locate(queue).state === 'waiting') return undefined;
+  if (!queue || !isStranded(services, queue)) return undefined;
   const now = services.clock.now();
   const rows = await readQueued(transaction, queue, PAGE);
   const strays = await readStrays(transaction, rows);
@@ -89,26 +103,20 @@ async function reroutePage(
 
   const deliveries: NewDelivery[] = [];
   const replaced = rows.filter(({ alert_id }) => alert_id === null);
-  const unplaced: DeliveryRow[] = [];
-  const superseded: DeliveryRow[] = [];
+  const ended = new Map<keyof typeof ENDINGS, DeliveryRow[]>();
   for (const stray of strays) {
     const { row, stored } = stray;
-    const { wanted, recipients } = addressees(services, stray, memories);
+    const candidates = candidatesFor(services, stray);
+    const recipients = withoutRepeats(services, stray, candidates, memories);
     for (const recipient of recipients)
       deliveries.push({ recipient, alertId: stored.id, expiresAt: row.expires_at ?? undefined });
+    const unplaced = queue.kind === 'hold' ? 'unwanted' : 'orphaned';
+    const ending = candidates.length > 0 ? 'superseded' : unplaced;
     if (recipients.length > 0) replaced.push(row);
-    else (queue.kind === 'hold' && wanted > stray.served.size - 1 ? superseded : unplaced).push(row);
+    else ended.set(ending, [...(ended.get(ending) ?? []), row]);
   }
-  const ending =
-    queue.kind === 'hold'
-      ? { status: 'dropped' as const, error: UNWANTED }
-      : { status: 'failed' as const, error: GONE };
-  await updateDeliveries(transaction, unplaced, { ...ending, queue: null, digest_id: null });
-  await updateDeliveries(transaction, superseded, {
-    status: 'dropped',
-    error: 'a later alert told the same news',
-    queue: null,
-  });
+  for (const [ending, rowsOfEnding] of ended)
+    await updateDeliveries(transaction, rowsOfEnding, { ...ENDINGS[ending], queue: null, digest_id: null });
   await deleteDeliveries(transaction, replaced);
   await saveQueue(transaction, { ...queue, size: rows.length < PAGE ? 0 : queue.size - rows.length, head: null });
   await enqueue(transaction, deliveries, now);
@@ -116,9 +124,9 @@ async function reroutePage(
   return deliveries;
 }
 
-/** Empties the queue into the lanes that its alerts would take today and that have not had them. */
+/** Empties a stranded queue into the lanes that its alerts would take today and that have not had them. */
 export async function reroute(services: AlertServices, queue: Queue, signal: AbortSignal): Promise<void> {
-  while (!signal.aborted) {
+  while (!signal.aborted && isStranded(services, queue)) {
     const deliveries = await transact(services.store, (transaction) => reroutePage(services, transaction, queue.key));
     if (!deliveries) return;
     services.activity.queueChanged(queue);

@@ -62,9 +62,11 @@ export function silencesInForce({ silences }: Rule, now: number): Silence[] {
 }
 
 export function findSilence(rule: Rule, event: BelfryEvent, now: number): Silence | undefined {
+  if (rule.silences.length === 0) return undefined;
+  const variables = new Variables(event);
   return silencesInForce(rule, now).find(({ condition }) => {
     try {
-      return !condition || condition.test(new Variables(event));
+      return !condition || condition.test(variables);
     } catch {
       // In doubt, the alert goes.
       return false;

@@ -7,8 +7,9 @@ import type { KeyRef } from '../api/fields.ts';
 import { AlertTemplate, RESEND_ANNOTATION, type AlertTemplateResource } from '../api/kinds/alert-template.ts';
 import { AutocreateRule } from '../api/kinds/autocreate-rule.ts';
 import { SummarySchedule } from '../api/kinds/summary-schedule.ts';
+import { keyOf } from '../api/resource.ts';
 import { formatPath, InvalidSpecError, type FieldPath } from '../base/errors.ts';
-import { isObject } from '../base/json.ts';
+import { digest } from '../base/json.ts';
 import { plural, truncate } from '../base/text.ts';
 import { checkDelivery } from '../destinations/check.ts';
 import { identify } from '../destinations/identity.ts';
@@ -30,16 +31,22 @@ export const checkAlertTemplate = defineCheck(AlertTemplate, ({ spec }, { refere
   checkDelivery(spec, references),
 );
 
-/** Reads all that a destination refers to, so that a missing Secret shows before the first alert does. */
-async function followReferences(references: References, value: unknown, path: FieldPath): Promise<void> {
-  if (!isObject(value)) return;
-  const [field, ref] = [formatPath(path), value as unknown as KeyRef];
+/** Reads all that destinations refer to, so that a missing Secret shows before the first alert does. */
+async function readReferences(references: References, value: unknown, path: FieldPath): Promise<string[]> {
+  if (typeof value !== 'object' || value === null) return [];
+  const [field, ref] = [formatPath(path), value as KeyRef];
   const name = String(path.at(-1));
-  if (name === 'ruleRef') references.resource(AutocreateRule, ref, field);
-  else if (name === 'summaryRef') references.resource(SummarySchedule, ref, field);
-  else if (name === 'caRef') await references.configMap(ref, field);
-  else if (name.endsWith('Ref')) await references.secret(ref, field);
-  else for (const [key, part] of Object.entries(value)) await followReferences(references, part, [...path, key]);
+  if (name === 'summaryRef') return [references.resource(SummarySchedule, ref, field).metadata.uid];
+  if (name === 'ruleRef') {
+    const { tokenRef } = references.resource(AutocreateRule, ref, field).spec;
+    return [await references.secret(tokenRef, `tokenRef of AutocreateRule "${ref.name}"`)];
+  }
+  if (name === 'caRef') return [await references.configMap(ref, field)];
+  if (name.endsWith('Ref')) return [await references.secret(ref, field)];
+  const contents: string[] = [];
+  for (const [step, part] of Array.isArray(value) ? value.entries() : Object.entries(value))
+    contents.push(...(await readReferences(references, part, [...path, step])));
+  return contents;
 }
 
 async function statusOf(services: AlertServices, { metadata, spec }: AlertTemplateResource): Promise<Status> {
@@ -100,6 +107,8 @@ export function alertTemplateController(
   registry: Registry,
 ): ControllerOf<typeof AlertTemplate> {
   const { store } = services;
+  /** A digest of what each template's references held last time: a new token ends the wait for a retry. */
+  const credentials = new Map<string, string>();
   const gauges = new ObjectGauges(registry, {
     belfry_deliveries_pending: { help: 'Deliveries that are waiting.', labels: ['destination'] },
     belfry_deliveries_failed: { help: 'Deliveries that were given up on and can be re-sent.', labels: ['destination'] },
@@ -118,18 +127,24 @@ export function alertTemplateController(
         ]),
       );
 
+      let contents: string[] = [];
       const failure = await failureOf(async () => {
         const problems = await checkDelivery(spec, references);
         if (problems.length > 0) throw new InvalidSpecError(problems);
-        for (const [index, destination] of spec.destinations.entries())
-          await followReferences(references, destination, ['spec', 'destinations', index]);
+        contents = await readReferences(references, spec.destinations, ['spec', 'destinations']);
       });
+      const before = credentials.get(keyOf(metadata));
+      credentials.set(keyOf(metadata), digest(contents));
+      if (before !== undefined && before !== digest(contents)) await retryNow(services, metadata);
       const verdict = verdictOn(status);
       if (status.failed > (resource.status.failed ?? 0))
         emit({ type: 'Warning', reason: verdict.reason, message: verdict.message });
       return { status, message: messageFor(status, verdict), verdicts: [verdict], failure };
     },
-    release: (key) => gauges.delete(key),
+    release(key) {
+      gauges.delete(key);
+      credentials.delete(keyOf(key));
+    },
     remembered: () => listTallies(store.db, AlertTemplate.kind),
     forget: (key) => store.transaction((transaction) => deleteTally(transaction, { ...key, kind: AlertTemplate.kind })),
   };

@@ -12,7 +12,7 @@ import { plural } from '../base/text.ts';
 import type { Outcome } from '../runtime/controller.ts';
 import { ObjectGauges } from '../runtime/object-gauges.ts';
 import { deleteTally, listTallies } from '../store/alerts/tallies.ts';
-import { writeSetting } from '../store/settings.ts';
+import { deleteSetting, readSetting } from '../store/settings.ts';
 import { failureOf, type ControllerOf, type StatusOf } from './alerting.ts';
 import { defineCheck } from './check.ts';
 
@@ -72,10 +72,10 @@ export function summaryScheduleController(
     release: (key) => gauges.delete(key),
     remembered: () => listTallies(store.db, SummarySchedule.kind),
     async forget(key) {
-      // What a deleted schedule still holds is delivered, not lost.
-      await flushBuffers(services, bufferOf(key));
+      // What a deleted schedule holds is delivered, not lost. One that has no diary is yet to be applied.
+      if (await readSetting(store.db, diaryKey(key))) await flushBuffers(services, bufferOf(key));
       await store.transaction(async (transaction) => {
-        await writeSetting(transaction, diaryKey(key), {});
+        await deleteSetting(transaction, diaryKey(key));
         await deleteTally(transaction, { ...key, kind: SummarySchedule.kind });
       });
     },

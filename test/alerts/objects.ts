@@ -28,3 +28,7 @@ export async function post(url: string, namespace: string, body: unknown) {
   await response.arrayBuffer();
   return response.status;
 }
+
+export function template(destinations: object[], spec: object = {}) {
+  return manifest('AlertTemplate', 'oncall', { destinations, ...spec });
+}

@@ -69,7 +69,7 @@ function compile(module: ModuleName, source: string): Condition {
     requirements,
     test(variables) {
       try {
-        meter?.reset();
+        meter?.open(variables);
         const result: unknown = evaluate(variables);
         // `||` and `exists` may swallow the meter's error.
         if (meter?.isExceeded) throw meter.exceeded;

@@ -29,19 +29,20 @@ function stepOf(node: ASTNode): Step {
 export class Meter {
   readonly exceeded = new EvaluationError('the condition takes too much work on this event; use fewer nested loops');
   #weights = new WeakMap<object, number>();
-  #spent = 0;
+  #account = { spent: 0 };
 
   get isExceeded(): boolean {
-    return this.#spent > MAX_COST;
+    return this.#account.spent > MAX_COST;
   }
 
-  reset(): void {
-    this.#spent = 0;
+  /** Starts an evaluation, which is charged to the account. */
+  open(account: { spent: number }): void {
+    this.#account = account;
     this.#weights = new WeakMap();
   }
 
   charge(cost: number): void {
-    this.#spent += cost;
+    this.#account.spent += cost;
     if (this.isExceeded) throw this.exceeded;
   }
 

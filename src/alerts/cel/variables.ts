@@ -56,6 +56,8 @@ export const SCOPES = Object.fromEntries(MODULE_NAMES.map((module) => [module, s
 
 /** The data of one event as CEL sees it. A variable is converted when a condition first reads it. */
 export class Variables extends Map<string, unknown> {
+  /** The work that conditions have done on it. Those that share it also share the limit. */
+  spent = 0;
   readonly #types: Scope['types'];
   readonly #data: JsonObject;
 

@@ -17,7 +17,9 @@ export const LEASE_MS = 15_000;
 /** Then a busy queue goes to the back, so that others get its slot. */
 const MAX_TENURE_MS = 5000;
 const MAX_ATTEMPT_MS = 5 * 60_000;
-const LOOK_AGAIN_MS = { gone: 2000, waiting: 60_000 };
+const LOOK_AGAIN_MS = { gone: 2000, waiting: 30_000 };
+/** A token is revoked before its Secret is updated, and what is raised in between must not fail for good. */
+const CREDENTIAL_REASONS = ['DiscordUnauthorized', 'CredentialRefused', 'BadCredential'];
 const GONE = 'its destination, channel or thread was removed';
 
 export interface OutboxServices extends AlertServices {
@@ -71,6 +73,7 @@ export class Sender {
       return queue && beginTurn(transaction, this.#leased(queue, now), { now, counts });
     });
     while (turn) {
+      this.renewed(turn.queue.due_at ?? 0);
       const place = await this.#locate(turn.queue);
       if (place.state !== 'found') return this.#divert(turn.queue, place, stop);
       const outcome = await this.#attempt(turn, place);
@@ -80,7 +83,6 @@ export class Sender {
   }
 
   #leased(queue: Queue, now: number): Queue {
-    this.renewed(now + LEASE_MS);
     return { ...queue, owner: this.#owner, due_at: now + LEASE_MS };
   }
 
@@ -144,7 +146,7 @@ export class Sender {
       return { result: 'sent', rows, receipt };
     } catch (cause) {
       if (this.#abort.signal.aborted) return undefined;
-      const isPermanent = cause instanceof PermanentError;
+      const isPermanent = cause instanceof PermanentError && !CREDENTIAL_REASONS.includes(cause.reason);
       const fields = { err: cause, namespace: queue.namespace, template: queue.template, destination: rows[0]?.label };
       log.warn(fields, isPermanent ? 'delivery failed' : 'delivery failed, will retry');
       const error = storable(messageOf(cause));
