@@ -1,10 +1,11 @@
 // Installs the chart with real Helm. It owns the CRDs, so it needs a control plane of its own.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { parseAllDocuments } from 'yaml';
+import { parse, parseAllDocuments } from 'yaml';
 import { deployFiles } from '../../scripts/generate-deploy.ts';
 import { KINDS } from '../../src/api/kinds.ts';
+import { CertMonitor } from '../../src/api/kinds/cert-monitor.ts';
 import { VERSION } from '../../src/base/version.ts';
 import { startControlPlane, type ControlPlane } from '../cluster/control-plane.ts';
 import { findTools, toolPath } from '../cluster/tools.ts';
@@ -100,7 +101,13 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
   });
 
   it('installs, does the main job with its own arguments and account, and leaves no diff behind', async () => {
-    expect(await helm(['install'])).toMatchObject({ code: 0, stderr: '' });
+    // An earlier release, as far as the upgrade can tell.
+    const older = scratchFolder();
+    cpSync(CHART, older, { recursive: true });
+    const crd = parse(readFileSync(`${older}/files/crds/certmonitors.yaml`, 'utf8'));
+    crd.spec.names.shortNames = ['older'];
+    writeFileSync(`${older}/files/crds/certmonitors.yaml`, JSON.stringify(crd));
+    await plane.admin.helm(['install', 'belfry', older, '-n', NAMESPACE]);
     const { template } = (await getJson('deployment', 'belfry')).spec;
     expect(await admitPod(template)).toMatchObject({ code: 0 });
     const privileged = { ...template, spec: { ...template.spec, securityContext: {} } };
@@ -130,7 +137,7 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
     expect(await operator.stop()).toBe(0);
 
     for (const how of [[], ['--server-side']])
-      expect(await plane.admin.run('kubectl', ['diff', ...how, '-f', file])).toMatchObject({ code: 0, stdout: '' });
+      expect(await plane.admin.run('kubectl', ['diff', ...how, '-f', file])).toEqual({ code: 0, stdout: '', stderr: '' });
   });
 
   it.skipIf(lacksProgram('lua5.1'))("gives Argo CD every kind's health, from real statuses", async () => {
@@ -171,20 +178,10 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
   });
 
   it('upgrades its CRDs and adds every option, rolls back, and keeps the objects and volume on uninstall', async () => {
-    const columns = '/spec/versions/0/additionalPrinterColumns';
-    await plane.admin.kubectl([
-      'patch',
-      'crd',
-      'certmonitors.belfry.dev',
-      '--type=json',
-      '--field-manager=helm',
-      '-p',
-      JSON.stringify([{ op: 'remove', path: columns }]),
-    ]);
+    const shortNames = async () => (await getJson('crd', 'certmonitors.belfry.dev')).spec.names.shortNames;
+    expect(await shortNames()).toEqual(['older']);
     expect(await helm(['upgrade'], EVERYTHING)).toMatchObject({ code: 0, stderr: '' });
-    expect(
-      (await getJson('crd', 'certmonitors.belfry.dev')).spec.versions[0].additionalPrinterColumns,
-    ).not.toHaveLength(0);
+    expect(await shortNames()).toEqual(CertMonitor.shortNames);
     const names = async () =>
       (await getJson('deployments,ingresses,networkpolicies,pdb,pvc')).items.map(
         ({ kind, metadata }: any) => `${kind}/${metadata.name}`,
