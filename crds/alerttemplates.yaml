@@ -164,11 +164,9 @@ spec:
                                   maxLength: 20
                                   pattern: ^[0-9]{1,20}$
                               everyone:
-                                default: false
                                 description: Pings `@everyone`.
                                 type: boolean
                               severity:
-                                default: low
                                 description: Pings only for firing alerts of at least this severity.
                                 type: string
                                 enum:
@@ -200,13 +198,11 @@ spec:
                                 pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                 description: Name of the Secret, in the same namespace.
                               key:
-                                default: url
                                 description: Key in the Secret.
                                 type: string
                                 minLength: 1
                                 maxLength: 253
                           method:
-                            default: POST
                             description: HTTP method.
                             type: string
                             enum:
@@ -238,7 +234,6 @@ spec:
                                         pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                         description: Name of the Secret, in the same namespace.
                                       key:
-                                        default: token
                                         description: Key in the Secret.
                                         type: string
                                         minLength: 1
@@ -267,7 +262,6 @@ spec:
                                         pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                         description: Name of the Secret, in the same namespace.
                                       key:
-                                        default: password
                                         description: Key in the Secret.
                                         type: string
                                         minLength: 1
@@ -296,7 +290,6 @@ spec:
                                         pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                         description: Name of the Secret, in the same namespace.
                                       key:
-                                        default: token
                                         description: Key in the Secret.
                                         type: string
                                         minLength: 1
@@ -313,7 +306,6 @@ spec:
                                 pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                 description: Name of the ConfigMap, in the same namespace.
                               key:
-                                default: ca.crt
                                 description: Key in the ConfigMap.
                                 type: string
                                 minLength: 1
@@ -339,7 +331,6 @@ spec:
                                 pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                 description: Name of the Secret, in the same namespace.
                               key:
-                                default: url
                                 description: Key in the Secret.
                                 type: string
                                 minLength: 1
@@ -356,7 +347,6 @@ spec:
                                 pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                 description: Name of the Secret, in the same namespace.
                               key:
-                                default: token
                                 description: Key in the Secret.
                                 type: string
                                 minLength: 1
@@ -402,11 +392,9 @@ spec:
                                   maxLength: 20
                                   pattern: ^[0-9]{1,20}$
                               everyone:
-                                default: false
                                 description: Pings `@everyone`.
                                 type: boolean
                               severity:
-                                default: low
                                 description: Pings only for firing alerts of at least this severity.
                                 type: string
                                 enum:
@@ -433,7 +421,6 @@ spec:
                                 pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                 description: Name of the Secret, in the same namespace.
                               key:
-                                default: token
                                 description: Key in the Secret.
                                 type: string
                                 minLength: 1
@@ -470,7 +457,6 @@ spec:
                                 pattern: ^([A-Za-z0-9_.-]+|[0-9A-Fa-f.]*:[0-9A-Fa-f.]*:[0-9A-Fa-f.:]*)$
                                 description: Name or address of the mail server.
                               port:
-                                default: 587
                                 description: Its port.
                                 type: integer
                                 minimum: 1
@@ -499,7 +485,6 @@ spec:
                                     pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                     description: Name of the Secret, in the same namespace.
                                   key:
-                                    default: password
                                     description: Key in the Secret.
                                     type: string
                                     minLength: 1
@@ -516,7 +501,6 @@ spec:
                                     pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                                     description: Name of the ConfigMap, in the same namespace.
                                   key:
-                                    default: ca.crt
                                     description: Key in the ConfigMap.
                                     type: string
                                     minLength: 1

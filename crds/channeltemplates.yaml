@@ -223,7 +223,6 @@ spec:
                         maxLength: 200
                         description: Name of the channel. Takes placeholders.
                       channelType:
-                        default: text
                         description: A voice channel ignores topic, controlType, commands, threads and threadPicker.
                         type: string
                         enum:
@@ -235,7 +234,6 @@ spec:
                         type: string
                         maxLength: 1024
                       controlType:
-                        default: ""
                         description: "How alerts reach the channel: posted by the bot, through a webhook, or, if empty, not at all."
                         type: string
                         enum:
@@ -410,7 +408,6 @@ spec:
                               type: string
                               maxLength: 200
                             buttonStyle:
-                              default: secondary
                               description: "Colour of its picker button: blue, grey, green or red."
                               type: string
                               enum:
@@ -439,7 +436,6 @@ spec:
                             type: string
                             maxLength: 4096
                           pinned:
-                            default: false
                             description: Pins the first picker message.
                             type: boolean
             status:

@@ -418,7 +418,6 @@ spec:
                             a message says.
                           properties:
                             everyone:
-                              default: false
                               description: Pings `@everyone`.
                               type: boolean
                             roles:
@@ -430,7 +429,6 @@ spec:
                               maxItems: 25
                               type: array
                             severity:
-                              default: low
                               description: Pings only for firing alerts of at least
                                 this severity.
                               enum:
@@ -503,7 +501,6 @@ spec:
                             a message says.
                           properties:
                             everyone:
-                              default: false
                               description: Pings `@everyone`.
                               type: boolean
                             roles:
@@ -515,7 +512,6 @@ spec:
                               maxItems: 25
                               type: array
                             severity:
-                              default: low
                               description: Pings only for firing alerts of at least
                                 this severity.
                               enum:
@@ -543,7 +539,6 @@ spec:
                           description: Token of a bot to post as.
                           properties:
                             key:
-                              default: token
                               description: Key in the Secret.
                               maxLength: 253
                               minLength: 1
@@ -566,7 +561,6 @@ spec:
                           description: URL of a Discord webhook to post through.
                           properties:
                             key:
-                              default: url
                               description: Key in the Secret.
                               maxLength: 253
                               minLength: 1
@@ -611,7 +605,6 @@ spec:
                                 in place of the operator's.
                               properties:
                                 key:
-                                  default: ca.crt
                                   description: Key in the ConfigMap.
                                   maxLength: 253
                                   minLength: 1
@@ -634,7 +627,6 @@ spec:
                               description: Password to log in with.
                               properties:
                                 key:
-                                  default: password
                                   description: Key in the Secret.
                                   maxLength: 253
                                   minLength: 1
@@ -648,7 +640,6 @@ spec:
                               - name
                               type: object
                             port:
-                              default: 587
                               description: Its port.
                               maximum: 65535
                               minimum: 1
@@ -710,7 +701,6 @@ spec:
                           description: The bot's token.
                           properties:
                             key:
-                              default: token
                               description: Key in the Secret.
                               maxLength: 253
                               minLength: 1
@@ -745,7 +735,6 @@ spec:
                                   description: The password.
                                   properties:
                                     key:
-                                      default: password
                                       description: Key in the Secret.
                                       maxLength: 253
                                       minLength: 1
@@ -775,7 +764,6 @@ spec:
                                   description: The token.
                                   properties:
                                     key:
-                                      default: token
                                       description: Key in the Secret.
                                       maxLength: 253
                                       minLength: 1
@@ -804,7 +792,6 @@ spec:
                                   description: Its value.
                                   properties:
                                     key:
-                                      default: token
                                       description: Key in the Secret.
                                       maxLength: 253
                                       minLength: 1
@@ -832,7 +819,6 @@ spec:
                             in place of the operator's.
                           properties:
                             key:
-                              default: ca.crt
                               description: Key in the ConfigMap.
                               maxLength: 253
                               minLength: 1
@@ -846,7 +832,6 @@ spec:
                           - name
                           type: object
                         method:
-                          default: POST
                           description: HTTP method.
                           enum:
                           - POST
@@ -862,7 +847,6 @@ spec:
                           description: Address to call, for one that holds a credential.
                           properties:
                             key:
-                              default: url
                               description: Key in the Secret.
                               maxLength: 253
                               minLength: 1
@@ -2515,7 +2499,6 @@ spec:
                       minLength: 1
                       type: string
                     channelType:
-                      default: text
                       description: A voice channel ignores topic, controlType, commands,
                         threads and threadPicker.
                       enum:
@@ -2532,7 +2515,6 @@ spec:
                       maxItems: 100
                       type: array
                     controlType:
-                      default: ""
                       description: 'How alerts reach the channel: posted by the bot,
                         through a webhook, or, if empty, not at all.'
                       enum:
@@ -2724,7 +2706,6 @@ spec:
                           maxLength: 256
                           type: string
                         pinned:
-                          default: false
                           description: Pins the first picker message.
                           type: boolean
                       type: object
@@ -2738,7 +2719,6 @@ spec:
                             maxLength: 200
                             type: string
                           buttonStyle:
-                            default: secondary
                             description: 'Colour of its picker button: blue, grey,
                               green or red.'
                             enum:
@@ -3323,14 +3303,12 @@ spec:
                       maxItems: 64
                       type: array
                     name:
-                      default: '@'
                       description: '`@` for the domain itself, or a name below it,
                         in full or like `www` and `_sip._tcp`.'
                       maxLength: 254
                       minLength: 1
                       type: string
                     rotating:
-                      default: false
                       description: Its values are drawn from a pool, as at a CDN,
                         so only whether it has any counts as a change.
                       type: boolean

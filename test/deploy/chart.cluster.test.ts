@@ -136,8 +136,12 @@ describe.skipIf(process.env.BELFRY_TEST_KUBECONFIG)('the chart', () => {
     expect(operator.log()).not.toMatch(/forbidden|"level":"error"/i);
     expect(await operator.stop()).toBe(0);
 
-    for (const how of [[], ['--server-side']])
-      expect(await plane.admin.run('kubectl', ['diff', ...how, '-f', file])).toEqual({ code: 0, stdout: '', stderr: '' });
+    const unchanged = { code: 0, stdout: '', stderr: '' };
+    expect(await plane.admin.run('kubectl', ['diff', '-f', file])).toEqual(unchanged);
+    await plane.admin.kubectl(['apply', '--server-side', '-f', file]);
+    expect(await plane.admin.run('kubectl', ['diff', '--server-side', '-f', file])).toEqual(unchanged);
+    const { items } = JSON.parse(await plane.admin.kubectl(['get', '-f', file, '-o', 'json']));
+    expect(new Set(items.map(({ metadata }: any) => metadata.generation))).toEqual(new Set([1]));
   });
 
   it.skipIf(lacksProgram('lua5.1'))("gives Argo CD every kind's health, from real statuses", async () => {

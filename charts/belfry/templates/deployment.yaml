@@ -13,8 +13,14 @@ metadata:
 spec:
   replicas: {{ $workload.replicas }}
   strategy:
+    {{- if $postgres }}
+    {{- /* Spelled out so that Helm owns these fields, and removes them in a rollback to Recreate. */}}
+    type: RollingUpdate
+    rollingUpdate: { maxSurge: 1, maxUnavailable: 0 }
+    {{- else }}
     {{- /* Two pods must never share a SQLite file. */}}
-    type: {{ if $postgres }}RollingUpdate{{ else }}Recreate{{ end }}
+    type: Recreate
+    {{- end }}
   selector:
     matchLabels:
       {{- include "belfry.selector" . | nindent 6 }}

@@ -31,11 +31,22 @@ function withoutNoise(schema: JsonSchema): JsonSchema {
   return Object.fromEntries(Object.entries(schema).filter((entry) => !isNoise(entry)));
 }
 
+/**
+ * A list is applied as a whole, so a default that the API server put into an item would make the list differ from the
+ * one in Git, and conflict with the next server-side apply. Within lists, the operator alone fills in defaults.
+ */
+function withoutDefaults({ default: _fallback, ...schema }: JsonSchema): JsonSchema {
+  const fields = Object.entries(schema.properties ?? {}).map(
+    ([name, field]) => [name, withoutDefaults(field)] as const,
+  );
+  return schema.properties ? { ...schema, properties: Object.fromEntries(fields) } : schema;
+}
+
 /** Rewrites a schema to obey Kubernetes' structural rules. A union becomes an open field, checked by the operator. */
 export function structural(schema: JsonSchema): JsonSchema {
   const { properties, additionalProperties, items, anyOf, oneOf, ...node } = withoutNoise(schema);
   if (anyOf ?? oneOf ?? !node.type) return { ...node, ...OPEN };
-  if (items) return { ...node, items: structural(items) };
+  if (items) return { ...node, items: withoutDefaults(structural(items)) };
   if (node.type !== 'object') return node;
 
   const values = typeof additionalProperties === 'object' ? structural(additionalProperties) : undefined;

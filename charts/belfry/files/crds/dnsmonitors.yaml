@@ -84,7 +84,6 @@ spec:
                       - type
                     properties:
                       name:
-                        default: "@"
                         description: "`@` for the domain itself, or a name below it, in full or like `www` and `_sip._tcp`."
                         type: string
                         minLength: 1
@@ -115,7 +114,6 @@ spec:
                           minLength: 1
                           maxLength: 4096
                       rotating:
-                        default: false
                         description: Its values are drawn from a pool, as at a CDN, so only whether it has any counts as a change.
                         type: boolean
                 discover:
