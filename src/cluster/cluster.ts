@@ -48,6 +48,8 @@ export interface ClusterClient {
   list(type: ResourceType, namespace?: string): Promise<RawObject[]>;
   get(type: ResourceType, key: ObjectKey): Promise<RawObject | undefined>;
   annotate(type: ResourceType, key: ObjectKey, annotations: Record<string, string>): Promise<void>;
+  /** A Secret's or ConfigMap's contents. Absent with `run -f`, whose database holds neither. */
+  readData?(type: ResourceType, key: ObjectKey): Promise<KeyedData | undefined>;
   close(): Promise<void>;
 }
 

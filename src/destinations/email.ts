@@ -69,7 +69,8 @@ function failureOf(error: unknown, { host, port }: Smtp): Error {
       ? '; check port and tls'
       : '';
   const message = `mail server ${host}:${port}: ${said}${fix}`;
-  return isFinal(error) ? new PermanentError('MailRefused', message) : new TransientError('MailUnavailable', message);
+  if (!isFinal(error)) return new TransientError('MailUnavailable', message);
+  return new PermanentError(codeOf(error) === 'EAUTH' ? 'CredentialRefused' : 'MailRefused', message);
 }
 
 export function emailTransport(

@@ -34,7 +34,10 @@ function parseReply(body: Buffer): z.output<typeof replySchema> | undefined {
 }
 
 function refusalOf({ status, description }: Reply): PermanentError {
-  return new PermanentError('TelegramRefused', `Telegram refused: ${truncate(description, 300)}${HINTS[status] ?? ''}`);
+  return new PermanentError(
+    status === 401 ? 'CredentialRefused' : 'TelegramRefused',
+    `Telegram refused: ${truncate(description, 300)}${HINTS[status] ?? ''}`,
+  );
 }
 
 /** One attempt's conversation with one chat. */

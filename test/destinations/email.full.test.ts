@@ -40,7 +40,7 @@ describe.skipIf(lacksMailServer())('e-mail', () => {
     });
 
     const wrong = mailTo(server, { tls, ...login, passwordRef: { name: 'mail', key: 'wrong' } }).send();
-    await expect(wrong).rejects.toMatchObject({ reason: 'MailRefused', message: expect.stringContaining('535') });
+    await expect(wrong).rejects.toMatchObject({ reason: 'CredentialRefused', message: expect.stringContaining('535') });
     await expect(mailTo(server, { tls, caRef: undefined }).send()).rejects.toThrow('name its CA in caRef');
     await expect(mailTo(server, { tls, host: 'localhost' }).send()).rejects.toThrow(/does not match/);
   });

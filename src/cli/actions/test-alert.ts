@@ -1,5 +1,6 @@
 // The made-up alert of `render` and `send-test`.
 import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
 import { MODULES } from '../../alerts/modules.ts';
 import { MODULE_NAMES, type Alert, type BelfryEvent, type ModuleName, type Severity } from '../../api/event.ts';
 import type { ReceiverFormat } from '../../api/kinds/receiver.ts';
@@ -23,6 +24,22 @@ export interface TestAlertOptions {
 
 const SAMPLES_IN_A_GROUP = 3;
 
+/** An event as `belfry history -o json` holds it. What it leaves out comes from the sample. */
+const storedEvent = z.object({
+  module: z.enum(MODULE_NAMES),
+  data: z.record(z.string(), z.unknown()),
+  type: z.string().optional(),
+  subject: z.string().optional(),
+  areas: z.array(z.string()).optional(),
+  position: z.object({ latitude: z.number(), longitude: z.number() }).optional(),
+  expiresAt: z.number().optional(),
+});
+
+function asStored(item: unknown): z.output<typeof storedEvent> | undefined {
+  if (!isObject(item)) return undefined;
+  return storedEvent.safeParse(item.event ?? { data: item.event_data, ...item }).data;
+}
+
 function formatOf([first]: unknown[]): ReceiverFormat {
   if (!isObject(first)) return 'json';
   if (isObject(first.message) && 'type' in first) return 'poracle';
@@ -37,7 +54,7 @@ function received(content: unknown, format: ReceiverFormat, namespace: string, n
   return events;
 }
 
-/** A file holds a monitor's variables, as `belfry scan -o json` prints them, or what a producer would POST. */
+/** A file holds whole events, a monitor's variables as `belfry scan` prints them, or what a producer would POST. */
 function eventsIn(
   content: unknown,
   { module, format }: TestAlertOptions,
@@ -45,6 +62,9 @@ function eventsIn(
   now: number,
 ): BelfryEvent[] {
   const items = [content].flat();
+  const stored = items.flatMap((item) => asStored(item) ?? []);
+  if (format === undefined && stored.length === items.length)
+    return stored.map((event) => ({ ...sampleEvent(event.module, now, namespace), ...event }));
   const guess = MODULE_NAMES.find((name) => MODULES[name].data.safeParse(items[0]).success);
   const chosen = module ?? guess;
   if (format !== undefined || chosen === undefined || (chosen === 'event' && guess !== 'event'))

@@ -2,7 +2,7 @@ import type { RawObject } from '../../api/resource.ts';
 import { systemClock } from '../../base/clock.ts';
 import type { ClusterClient } from '../cluster.ts';
 import { hasStatus, KubernetesApi, MERGE_PATCH } from './api.ts';
-import { explainRefusal } from './cluster.ts';
+import { dataOf, explainRefusal, type WireData } from './cluster.ts';
 import { loadContext, type KubeAccess } from './kubeconfig.ts';
 import { listEach, objectPath, trim, type WireObject } from './objects.ts';
 
@@ -26,6 +26,7 @@ export async function kubernetesClient(access: KubeAccess): Promise<ClusterClien
       const body = { metadata: { annotations } };
       await api.request({ method: 'PATCH', path: objectPath(type, key), contentType: MERGE_PATCH, body });
     },
+    readData: async (type, key) => dataOf(type, await api.find<WireData>({ path: objectPath(type, key) })),
     close: () => api.close(),
   };
 }

@@ -48,6 +48,14 @@ function decodeValues(values: Record<string, string> | undefined, encoding: Buff
   return Object.fromEntries(Object.entries(values ?? {}).map(([key, value]) => [key, Buffer.from(value, encoding)]));
 }
 
+export type WireData = Partial<Record<'data' | 'binaryData', Record<string, string>>>;
+
+/** The contents of a Secret or ConfigMap. */
+export function dataOf(type: ResourceType, object: WireData | undefined): KeyedData | undefined {
+  const encoding = type.kind === SECRET.kind ? 'base64' : 'utf8';
+  return object && { ...decodeValues(object.data, encoding), ...decodeValues(object.binaryData, 'base64') };
+}
+
 export class KubernetesCluster implements Cluster {
   readonly #options: ClusterOptions;
   readonly #events: EventRecorder;
@@ -121,15 +129,11 @@ export class KubernetesCluster implements Cluster {
   }
 
   async readSecret(key: ObjectKey): Promise<KeyedData | undefined> {
-    const secret = await this.#find<{ data?: Record<string, string> }>({ path: objectPath(SECRET, key) });
-    return secret && decodeValues(secret.data, 'base64');
+    return dataOf(SECRET, await this.#find<WireData>({ path: objectPath(SECRET, key) }));
   }
 
   async readConfigMap(key: ObjectKey): Promise<KeyedData | undefined> {
-    const map = await this.#find<Partial<Record<'data' | 'binaryData', Record<string, string>>>>({
-      path: objectPath(CONFIG_MAP, key),
-    });
-    return map && { ...decodeValues(map.data, 'utf8'), ...decodeValues(map.binaryData, 'base64') };
+    return dataOf(CONFIG_MAP, await this.#find<WireData>({ path: objectPath(CONFIG_MAP, key) }));
   }
 
   emit(object: RawObject, event: ClusterEvent): void {
@@ -138,11 +142,11 @@ export class KubernetesCluster implements Cluster {
 
   async apply(type: ResourceType, object: OwnedObject): Promise<void> {
     await this.#request({
-        method: 'PATCH',
-        path: objectPath(type, object.metadata),
-        query: { fieldManager: 'belfry', force: 'true' },
-        contentType: 'application/apply-patch+yaml',
-        body: { apiVersion: type.apiVersion, kind: type.kind, ...object },
+      method: 'PATCH',
+      path: objectPath(type, object.metadata),
+      query: { fieldManager: 'belfry', force: 'true' },
+      contentType: 'application/apply-patch+yaml',
+      body: { apiVersion: type.apiVersion, kind: type.kind, ...object },
     });
   }
 
