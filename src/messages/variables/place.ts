@@ -1,7 +1,8 @@
+import { distanceM } from '../../alerts/subscriptions/geometry.ts';
 import type { Position } from '../../api/event.ts';
 import type { JsonObject } from '../../base/json.ts';
 
-const EARTH_RADIUS_METRES = 6_371_000;
+
 const ARROWS = ['⬆️', '↗️', '➡️', '↘️', '⬇️', '↙️', '⬅️', '↖️'];
 const RADIANS = Math.PI / 180;
 
@@ -10,10 +11,9 @@ function course(from: Position, to: Position): JsonObject {
   const across = (to.longitude - from.longitude) * RADIANS;
   const east = Math.cos(end) * Math.sin(across);
   const north = Math.cos(start) * Math.sin(end) - Math.sin(start) * Math.cos(end) * Math.cos(across);
-  const up = Math.sin(start) * Math.sin(end) + Math.cos(start) * Math.cos(end) * Math.cos(across);
   const bearing = Math.round(Math.atan2(east, north) / RADIANS + 360) % 360;
   return {
-    distance: Math.round(EARTH_RADIUS_METRES * Math.atan2(Math.hypot(east, north), up)),
+    distance: Math.round(distanceM(from, to)),
     bearing,
     bearingEmoji: ARROWS[Math.round(bearing / 45) % ARROWS.length],
   };
