@@ -1,4 +1,4 @@
-import type { Destination } from '../api/destinations.ts';
+import type { Destination, DiscordDestination, WebhookDestination } from '../api/destinations.ts';
 import { digest } from '../base/json.ts';
 
 export type DestinationKind = Exclude<keyof Destination, 'name'>;
@@ -17,20 +17,24 @@ interface Address {
   shown: string;
 }
 
+function webhookAddress({ url = '', urlRef }: WebhookDestination): Address {
+  // The path and query may be a credential.
+  return { kind: 'webhook', where: urlRef ?? url, shown: urlRef?.name ?? URL.parse(url)?.host ?? '' };
+}
+
+function discordAddress({ webhookUrlRef, channel, thread }: DiscordDestination): Address {
+  const shown = thread ?? channel ?? webhookUrlRef?.name ?? '';
+  return { kind: 'discord', where: [webhookUrlRef, channel, thread], shown };
+}
+
 function addressOf({ autocreate, webhook, discord, telegram, email }: Destination): Address {
   if (autocreate) return { kind: 'autocreate', where: autocreate.ruleRef, shown: autocreate.ruleRef.name };
-  if (webhook) {
-    // The path and query may be a credential.
-    const host = URL.parse(webhook.url ?? '')?.host;
-    return { kind: 'webhook', where: webhook.url ?? webhook.urlRef, shown: host ?? webhook.urlRef?.name ?? '' };
-  }
-  if (discord) {
-    const { webhookUrlRef, channel, thread } = discord;
-    return { kind: 'discord', where: [webhookUrlRef, channel, thread], shown: thread ?? channel ?? webhookUrlRef?.name ?? '' };
-  }
+  if (webhook) return webhookAddress(webhook);
+  if (discord) return discordAddress(discord);
   if (telegram) return { kind: 'telegram', where: [telegram.chat, telegram.topic], shown: telegram.chat };
   const [first = '', ...others] = email?.to ?? [];
-  return { kind: 'email', where: email?.to.toSorted(), shown: others.length > 0 ? `${first} +${others.length}` : first };
+  const shown = others.length > 0 ? `${first} +${others.length}` : first;
+  return { kind: 'email', where: email?.to.toSorted(), shown };
 }
 
 export function identify(destination: Destination): DestinationIdentity {

@@ -139,7 +139,7 @@ describe('values', () => {
     };
     fc.assert(fc.property(template, awkwardValue, awkwardValue, check), {
       seed: 6,
-      numRuns: Number(process.env.RUNS ?? 150),
+      numRuns: 150,
     });
   });
 });

@@ -104,9 +104,9 @@ describe('files', () => {
     const entries = [
       { type: 'a', template: { embed: { fields: [{ value: '{{> gone}}' }] } } },
       { type: 'b', template: { content: '@include self.txt' } },
-      { type: 'c', template: { embd: {} } },
+      { type: 'c', template: { title: 'outside an embed' } },
       { type: 'd', defualt: true, template: { content: 'x' } },
-      { type: 'event', template: { content: 'works' } },
+      { type: 'event', template: { content: 'works', embed: { colour: 1 } } },
     ];
     const files = { 'dts.json': JSON.stringify(entries), 'self.txt': '@include self.txt', 'bad.json': '{\n"a": }' };
     const messages = { timeZone: 'Mars/Olympus', partials: { p: '{{' } };
@@ -118,6 +118,7 @@ describe('files', () => {
         'dts.json, entry 2: template.content: includes go more than 8 deep',
         'dts.json, entry 3: template has nothing to send',
         'dts.json, entry 4: defualt: unknown field; did you mean default?',
+        'dts.json, entry 5: template has an unknown field colour; did you mean color?',
         'messages.partials.p: line 1',
       ].map((text) => expect.stringContaining(text)),
     );

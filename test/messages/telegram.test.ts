@@ -49,7 +49,7 @@ describe('markup', () => {
     const check = (v: string) => {
       expect(read(partsOf({ content, parse_mode }, { v })).map(({ text }) => text)).toEqual([`|${v}|${v}|${v}|`]);
     };
-    fc.assert(fc.property(text, check), { seed: 6, numRuns: Number(process.env.RUNS ?? 100) });
+    fc.assert(fc.property(text, check), { seed: 6, numRuns: 100 });
   });
 
   it('always gives calls that Telegram accepts', () => {
@@ -65,7 +65,7 @@ describe('markup', () => {
     };
     fc.assert(fc.property(template, awkwardValue, awkwardValue, check), {
       seed: 6,
-      numRuns: Number(process.env.RUNS ?? 300),
+      numRuns: 300,
     });
   });
 

@@ -13,7 +13,7 @@ import { defuseMentions, toMarkdown } from './markdown.ts';
 import { fitMessage, fitUsername, LIMITS, type AllowedMentions, type DiscordMessage } from './message.ts';
 
 /** A template's output beyond this many messages is dropped, so that one alert cannot flood a channel. */
-export const MAX_CUSTOM_MESSAGES = 10;
+const MAX_CUSTOM_MESSAGES = 10;
 
 function pingsFor(dispatch: Dispatch, { mentions }: DiscordStyle): AllowedMentions {
   const threshold = SEVERITIES.indexOf(mentions?.severity ?? 'low');

@@ -8,11 +8,11 @@ import type { Template } from '../handlebars.ts';
 import type { Tables } from '../tables.ts';
 import { WallClock } from '../time.ts';
 import { readMessageFile } from './files.ts';
+import { keyProblems } from './keys.ts';
 import { Library } from './library.ts';
 import { compileJsonPayload, compilePayload, type Payload } from './payload.ts';
 
 const MAX_ENTRIES = 2000;
-const PAYLOAD_KEYS = ['content', 'embed', 'embeds', 'sticker', 'photo', 'location', 'venue'];
 
 export interface Entry extends Omit<DtsEntry, 'template' | 'templateFile'> {
   /** Names it in warnings. */
@@ -106,8 +106,6 @@ function parseEntry(value: unknown): DtsEntry {
 function payloadOf({ template, templateFile }: DtsEntry, library: Library): Payload {
   if (templateFile) return compileJsonPayload(templateFile, library);
   if (!template) throw templateError('add a template or a templateFile');
-  if (!PAYLOAD_KEYS.some((key) => key in template))
-    throw templateError(`template has nothing to send; give it one of ${PAYLOAD_KEYS.join(', ')}`);
   return compilePayload(template, library);
 }
 
@@ -117,6 +115,7 @@ function compileEntry(entry: DtsEntry, library: Library, report: (message: strin
     ...selectors,
     label: `the ${entry.type} message${entry.id === undefined ? '' : ` "${entry.id}"`}`,
   };
+  for (const problem of template ? keyProblems(template) : []) report(problem);
   try {
     const payload = payloadOf(entry, library);
     return { ...described, payload, mentions: JSON.stringify(template ?? '').match(/@everyone|<@&?\d+>/g) ?? [] };

@@ -2,7 +2,6 @@ import { distanceM } from '../../alerts/subscriptions/geometry.ts';
 import type { Position } from '../../api/event.ts';
 import type { JsonObject } from '../../base/json.ts';
 
-
 const ARROWS = ['⬆️', '↗️', '➡️', '↘️', '⬇️', '↙️', '⬅️', '↖️'];
 const RADIANS = Math.PI / 180;
 

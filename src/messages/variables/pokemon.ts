@@ -32,7 +32,7 @@ function moveVariables(tables: Tables, prefix: string, id: unknown): JsonObject 
 
 /** What a spawn, a raid boss, a nest and a max battle have in common. Any further column of its row comes along. */
 export function speciesVariables(tables: Tables, message: JsonObject): JsonObject {
-  const { pokemon_id: id, form, gender, move_1: quick, move_2: charge } = message;
+  const { pokemon_id: id, pokemon_name: given, form, gender, move_1: quick, move_2: charge } = message;
   const species = rowOf(tables, 'pokemon', id);
   const generation = LAST_OF_GENERATION.findIndex((last) => numberOf(id) <= last);
   const described = describePokemon(tables, id, form);
@@ -43,6 +43,7 @@ export function speciesVariables(tables: Tables, message: JsonObject): JsonObjec
     shinyPossibleEmoji: isTruthy(property(species, 'shinyPossible')) ? '✨' : '',
     ...(isObject(species) && species),
     ...described,
+    ...(species === undefined && typeof given === 'string' && { name: given, fullName: given }),
     formname: described.formName,
     id,
     pokemonId: id,

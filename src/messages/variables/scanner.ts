@@ -203,9 +203,7 @@ export function scannerVariables({ type, data }: BelfryEvent, messages: MessageS
   const message = isObject(data.payload) ? data.payload : {};
   // Scanners write snake_case, so a name in camelCase comes from a producer that has done the look-up itself.
   const supplied = Object.entries(message).filter(([name]) => /[A-Z]/.test(name));
-  return {
-    description: message.description,
-    ...DERIVATIONS.get(type)?.(message, messages, data),
-    ...Object.fromEntries(supplied),
-  };
+  const derived = Object.entries(DERIVATIONS.get(type)?.(message, messages, data) ?? {});
+  const known = derived.filter(([, value]) => value !== undefined);
+  return { description: message.description, ...Object.fromEntries([...known, ...supplied]) };
 }

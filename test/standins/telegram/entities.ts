@@ -78,8 +78,8 @@ class Builder {
 
 function markdownV2(source: string): Formatted {
   const built = new Builder();
-  const outside = /\\([\x01-\x7e])|(\](?:\(((?:\\.|[^)\\])*)\))?|```|__|\|\||[*_~`[])|([^])/y;
-  const inCode = { '`': /\\([\x01-\x7e])|(`)()|([^])/y, '```': /\\([\x01-\x7e])|(```|`)()|([^])/y };
+  const outside = /\\([ -~])|(\](?:\(((?:\\.|[^)\\])*)\))?|```|__|\|\||[*_~`[])|([^])/y;
+  const inCode = { '`': /\\([ -~])|(`)()|([^])/y, '```': /\\([ -~])|(```|`)()|([^])/y };
   for (let at = 0; at < source.length;) {
     const top = built.open.at(-1)?.marker;
     const tokens = top === '`' || top === '```' ? inCode[top] : outside;
