@@ -45,7 +45,7 @@ function withoutDefaults({ default: _fallback, ...schema }: JsonSchema): JsonSch
 /** Rewrites a schema to obey Kubernetes' structural rules. A union becomes an open field, checked by the operator. */
 export function structural(schema: JsonSchema): JsonSchema {
   const { properties, additionalProperties, items, anyOf, oneOf, ...node } = withoutNoise(schema);
-  if (anyOf ?? oneOf ?? !node.type) return { ...node, ...OPEN };
+  if (anyOf !== undefined || oneOf !== undefined || !node.type) return { ...node, ...OPEN };
   if (items) return { ...node, items: withoutDefaults(structural(items)) };
   if (node.type !== 'object') return node;
 
