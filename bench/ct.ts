@@ -4,13 +4,18 @@ import { X509Certificate } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import { stringify } from 'yaml';
 import { formatTable } from '../src/cli/output.ts';
 import { namesIn } from '../src/monitors/ct/certificate.ts';
 import { FilterIndex } from '../src/monitors/ct/filter.ts';
+import { PAGE_SIZE } from '../src/monitors/ct/logs/reader.ts';
+import { tilePath } from '../src/monitors/ct/logs/tiled.ts';
 import { issue } from '../test/standins/ct/certificates.ts';
 import { startLog, startLogList, type TestLog } from '../test/standins/ct/logs.ts';
+import type { Reply } from '../test/standins/ct/server.ts';
 import { findProgram } from '../test/support/prerequisites.ts';
 import { spawnOperator, until, type OperatorProcess } from '../test/support/process.ts';
 import { manifestsOf } from '../test/support/site.ts';
@@ -18,7 +23,8 @@ import { manifestsOf } from '../test/support/site.ts';
 const FILTERS = 1000;
 const ENTRIES_PER_MATCH = 2000;
 const GOAL = 20_000;
-const ENTRIES = Number(parseArgs({ options: { entries: { type: 'string', default: '300000' } } }).values.entries);
+const { values } = parseArgs({ options: { pages: { type: 'string', default: '800' } } });
+const ENTRIES = Number(values.pages) * PAGE_SIZE;
 
 const filters = Array.from(
   { length: FILTERS },
@@ -48,22 +54,42 @@ async function measure(operator: OperatorProcess) {
   };
 }
 
-async function tail(operator: OperatorProcess, log: TestLog) {
-  const before = await measure(operator);
-  for (let n = 0; n < ENTRIES; n++)
-    log.add(
-      n % ENTRIES_PER_MATCH === 0
-        ? issue([filters[(n / ENTRIES_PER_MATCH) % FILTERS]!.domain])
-        : strangers[n % strangers.length]!,
-    );
-  const expected = before.issuances + Math.ceil(ENTRIES / ENTRIES_PER_MATCH);
+/** Adds the backlog out of the operator's sight, with every full page rendered, so that the stand-in sets no pace. */
+async function prepare(log: TestLog) {
+  const isTiled = log.type === 'tiled';
+  const answer = (path: string) => log.answer(new URL(path, log.url), {});
+  const oldHead = answer(isTiled ? '/checkpoint' : '/ct/v1/get-sth');
+  log.fault = () => oldHead;
+  const pages = new Map<string, Reply>();
+  for (let start = 0; start < ENTRIES; start += PAGE_SIZE) {
+    for (let n = start; n < start + PAGE_SIZE; n++) {
+      const watched = n % ENTRIES_PER_MATCH === 0 && filters[(n / ENTRIES_PER_MATCH) % FILTERS];
+      log.add(watched ? issue([watched.domain]) : strangers[n % strangers.length]!);
+    }
+    const path = isTiled
+      ? `/tile/data/${tilePath(start / PAGE_SIZE)}`
+      : `/ct/v1/get-entries?start=${start}&end=${start + PAGE_SIZE - 1}`;
+    const { body } = answer(path);
+    const zipped = isTiled ? body : gzipSync(JSON.stringify(body), { level: 1 });
+    pages.set(path, { headers: { 'content-encoding': 'gzip' }, body: zipped });
+    await setImmediate();
+  }
+  return pages;
+}
 
-  // The clock starts at the first request for entries, once the stand-in has built and signed its tree.
+async function tail(operator: OperatorProcess, log: TestLog) {
+  const pages = await prepare(log);
+  const before = await measure(operator);
+  const expected = before.issuances + Math.ceil(ENTRIES / ENTRIES_PER_MATCH);
   let startedAt = 0;
-  log.fault = ({ pathname }) => void (/entries|data/.test(pathname) && (startedAt ||= performance.now() / 1000));
+  log.fault = ({ pathname, search }) => {
+    const page = pages.get(pathname + search);
+    if (page) startedAt ||= performance.now() / 1000;
+    return page;
+  };
   const samples = [before];
   while (samples.at(-1)!.entries < before.entries + ENTRIES) {
-    await new Promise((resolve) => setTimeout(resolve, 500));
+    await setTimeout(500);
     samples.push(await measure(operator));
     if (samples.at(-1)!.failures > 0 || samples.length > 150) throw new Error(`tailing failed:\n${operator.log()}`);
   }
@@ -107,7 +133,7 @@ const rows = [
 ];
 
 const folder = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
-const logs = [await startLog('tiled'), await startLog('rfc6962', { pageSize: 256 })];
+const logs = [await startLog('tiled'), await startLog('rfc6962', { pageSize: PAGE_SIZE })];
 const list = await startLogList(logs);
 const monitors = filters.map((filter, n) => ({
   kind: 'CtMonitor',

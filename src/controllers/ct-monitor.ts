@@ -54,7 +54,7 @@ const GAUGES = {
   belfry_ct_unauthorized_issuances: {
     help: 'Unexpired issuances that CAA records did not allow when they were found.',
   },
-  belfry_ct_last_look_timestamp_seconds: { help: 'When the monitor last looked.' },
+  belfry_ct_last_lookup_timestamp_seconds: { help: 'When the monitor last looked.' },
 };
 
 export const checkCtMonitor = defineCheck(CtMonitor, ({ spec }) => problemsOf(spec));
@@ -64,8 +64,8 @@ function verdictsOf({ unexpired }: Review, failure: Failure | undefined): Verdic
   const newest = forbidden[0]?.names[0];
   return [
     failure
-      ? { type: 'Reachable', status: 'False', reason: failure.reason, message: failure.message }
-      : { type: 'Reachable', status: 'True', reason: 'LookupSucceeded', message: 'New issuances can be looked up' },
+      ? { type: 'LookupSucceeded', status: 'False', reason: failure.reason, message: failure.message }
+      : { type: 'LookupSucceeded', status: 'True', reason: 'Answered', message: 'New issuances can be looked up' },
     newest === undefined
       ? {
           type: 'Authorized',
@@ -186,7 +186,7 @@ function ctMonitor(
       { gauge: 'belfry_ct_lookup_success', value: states.length === 0 ? 1 : 0 },
       { gauge: 'belfry_ct_issuances', value: status.issuances },
       { gauge: 'belfry_ct_unauthorized_issuances', value: status.unauthorized },
-      { gauge: 'belfry_ct_last_look_timestamp_seconds', value: lookedAt / 1000 },
+      { gauge: 'belfry_ct_last_lookup_timestamp_seconds', value: lookedAt / 1000 },
     ],
   };
 }

@@ -117,7 +117,7 @@ it('makes a failed look-up an error that ends, waits as it is told, and finishes
   spotter.quota.anonymousCalls = 2;
   expect(await look()).toMatchObject({
     events: [{ nature: 'state', data: { has_error: true, error: expect.stringMatching(/429.*spec.tokenRef/) } }],
-    verdicts: [{ type: 'Reachable', status: 'False', reason: 'RateLimited' }, { status: 'True' }],
+    verdicts: [{ type: 'LookupSucceeded', status: 'False', reason: 'RateLimited' }, { status: 'True' }],
     againAfterMs: 360_000,
   });
   await look();

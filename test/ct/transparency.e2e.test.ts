@@ -111,10 +111,10 @@ it('tails both kinds of log once for all monitors, and tells each issuance once 
     .toEqual(['pay.shop.test pay.shop.test', 'shop.test missed.shop.test', 'shop.test pay.shop.test']);
   expect(retired.requests).toEqual([]);
 
-  const reachable = async () => conditionOf(await bed.get('CtMonitor', 'wide'), 'Reachable');
+  const lookups = async () => conditionOf(await bed.get('CtMonitor', 'wide'), 'LookupSucceeded');
   tiled.fault = () => ({ status: 500 });
-  await expect.poll(reachable).toMatchObject({ status: 'False', message: '1 of 2 logs cannot be read' });
+  await expect.poll(lookups).toMatchObject({ status: 'False', message: '1 of 2 logs cannot be read' });
   await expect.poll(heard).toContain('shop.test 1 of 2 logs cannot be read');
   tiled.fault = undefined;
-  await expect.poll(reachable).toMatchObject({ status: 'True' });
+  await expect.poll(lookups).toMatchObject({ status: 'True' });
 });

@@ -25,9 +25,12 @@ export async function serve(answer: (url: URL, headers: IncomingHttpHeaders) => 
       .writeHead(status, headers)
       .end(typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body));
   }).listen(0, '127.0.0.1');
+  // Building a large tree blocks for longer than the default, which would then cut connections that are in use.
+  server.keepAliveTimeout = 120_000;
   await once(server, 'listening');
   const site = {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    answer,
     requests: [] as URL[],
     fault: undefined as Fault | undefined,
     async close() {
