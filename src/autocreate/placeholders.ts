@@ -53,7 +53,10 @@ function fillExpression(expression: string, args: readonly string[]): string {
 
 /** Values are quoted, so that each stays one argument with its spaces and underscores. */
 export function fillCommand(command: string, args: readonly string[]): string {
-  const where = [...command.matchAll(COMMAND_WORD)].find(([word]) => word.toLowerCase() === 'where');
+  if (!command.includes('{')) return command;
+  const where = /where/i.test(command)
+    ? [...command.matchAll(COMMAND_WORD)].find(([word]) => word.toLowerCase() === 'where')
+    : undefined;
   const end = where?.index ?? command.length;
   const words = command.slice(0, end).replace(COMMAND_WORD, (word) => fillWord(word, args));
   return words + fillExpression(command.slice(end), args);

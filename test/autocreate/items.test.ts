@@ -63,6 +63,7 @@ describe('source files', () => {
     ['YAML under a key', 'items:\n  - {Name: Aalst, live: false, lat: 50.95, lon: 4}\n'],
     ['CSV', 'name,live,lat,lon\n"Aalst",false,50.95,4\n'],
     ["a spreadsheet's CSV", 'sep=;\nTowns;;\n\nName; Live;Lat;Lon\n Aalst ;FALSE;50,95;4\n;;;\n'],
+    ['a code fence', '```csv\nname,live,lat,lon\nAalst,false,５０.９５,4\n```\n'],
     ['TSV', 'lat\tname\tlive\tlon\n50.95\tAalst\tfalse\t4'],
   ])('reads a plain list in %s', (_, text) => {
     expect(parseDocument(text)).toMatchObject({

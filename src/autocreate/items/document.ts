@@ -44,7 +44,9 @@ function parseYaml(text: string): unknown[] {
   }
 }
 
-export function parseDocument(text: string): Listing {
+export function parseDocument(file: string): Listing {
+  // Pasted from a chat or a wiki, a list may still have its code fence.
+  const text = file.replace(/^```\w*$/gm, '');
   if (/^\s*([[{]|\/[/*])/.test(text)) return listingOf(entriesOf(parseJsonc(text)));
   const startsAsYamlList = /^(#.*\n|\s)*-/.test(text.slice(0, 2000));
   return listingOf(!startsAsYamlList && hasCsvHeader(text) ? parseCsv(text) : parseYaml(text));

@@ -11,17 +11,29 @@ function listOf(value: unknown): unknown[] {
   throw new RangeError('its coordinates are not nested lists of numbers');
 }
 
+function isWithin(value: unknown, limit: number): value is number {
+  return typeof value === 'number' && Math.abs(value) <= limit;
+}
+
 function degrees(value: unknown, limit: number): number {
-  const number = typeof value === 'string' && value.trim() ? Number(value.replace(',', '.')) : value;
-  if (typeof number === 'number' && Math.abs(number) <= limit) return number;
+  const number = typeof value === 'string' && value.trim() ? Number(value.normalize('NFKC').replace(',', '.')) : value;
+  if (isWithin(number, limit)) return number;
   throw new RangeError(`each ${limit === 90 ? 'latitude' : 'longitude'} must be a number from -${limit} to ${limit}`);
 }
 
+function isPoint(value: unknown): value is Point {
+  if (!Array.isArray(value) || value.length !== 2) return false;
+  return isWithin(value[0], 180) && isWithin(value[1], 90);
+}
+
 function ringOf(value: unknown, order: 'latitude first' | 'longitude first'): Ring {
-  const ring = listOf(value).map((point): Point => {
+  const points = listOf(value);
+  const pointOf = (point: unknown): Point => {
     const [a, b] = listOf(point);
     return order === 'longitude first' ? [degrees(a, 180), degrees(b, 90)] : [degrees(b, 180), degrees(a, 90)];
-  });
+  };
+  // Points are most of a source, so those that are right already are not copied.
+  const ring = order === 'longitude first' && points.every(isPoint) ? points : points.map(pointOf);
   const [first, last] = [ring[0], ring.at(-1)];
   if (!first || !last || ring.length < 3) throw new RangeError('a fence needs at least 3 points');
   return first[0] === last[0] && first[1] === last[1] ? ring : [...ring, first];
@@ -56,9 +68,11 @@ export function polygonsOfPaths(path: unknown, multipath: unknown): Polygons {
 function middleOf(polygons: Polygons): Position | undefined {
   let [west, east, south, north] = [Infinity, -Infinity, Infinity, -Infinity];
   for (const [outer = []] of polygons) {
-    for (const [longitude, latitude] of outer) {
-      [west, east] = [Math.min(west, longitude), Math.max(east, longitude)];
-      [south, north] = [Math.min(south, latitude), Math.max(north, latitude)];
+    for (const point of outer) {
+      west = Math.min(west, point[0]);
+      east = Math.max(east, point[0]);
+      south = Math.min(south, point[1]);
+      north = Math.max(north, point[1]);
     }
   }
   return west > east ? undefined : { latitude: (south + north) / 2, longitude: (west + east) / 2 };

@@ -33,21 +33,22 @@ const SPELLINGS = new Map(NAMED_FIELDS.map((field) => [field.toLowerCase(), fiel
 
 /** A key in another letter case, as spreadsheets and GIS exports write them, also answers to its usual spelling. */
 function respelled(fields: JsonObject): JsonObject {
-  const aliases = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {
+  const usual = (key: string): string => {
     const lower = key.trim().toLowerCase();
-    const usual = SPELLINGS.get(lower) ?? lower;
-    return usual === key ? [] : [[usual, value]];
-  });
-  return aliases.length > 0 ? { ...Object.fromEntries(aliases), ...fields } : fields;
+    return SPELLINGS.get(lower) ?? lower;
+  };
+  const unusual = Object.keys(fields).filter((key) => usual(key) !== key);
+  if (unusual.length === 0) return fields;
+  return { ...Object.fromEntries(unusual.map((key) => [usual(key), fields[key]])), ...fields };
 }
 
+/** A feature has its fields in its properties. Anywhere else, the entry's own fields win over them. */
 function variablesOf(entry: JsonObject): JsonObject {
   const properties = isObject(entry.properties) ? respelled(entry.properties) : {};
-  const isFeature = entry.type === 'Feature' || 'geometry' in entry;
-  const own = Object.entries(entry).filter(([key, value]) => !SHAPE_FIELDS.includes(key) && value !== undefined);
-  const fields = Object.fromEntries(own);
-  const defaults = { userSelectable: true, displayInMatches: true };
-  return isFeature ? { ...defaults, id: fields.id, name: fields.name, ...properties } : { ...defaults, ...properties, ...fields };
+  if (entry.type === 'Feature')
+    return { userSelectable: true, displayInMatches: true, id: entry.id, name: entry.name, ...properties };
+  const own = Object.entries(entry).filter(([key, value]) => typeof value !== 'object' || !SHAPE_FIELDS.includes(key));
+  return { userSelectable: true, displayInMatches: true, ...properties, ...Object.fromEntries(own) };
 }
 
 function nameOf(value: unknown): string {
@@ -66,7 +67,8 @@ function read(value: unknown, number: number): Item | Skip {
   try {
     const polygons = [...polygonsOfGeometry(entry.geometry), ...polygonsOfPaths(entry.path, entry.multipath)];
     const position = positionOf(variables, entry.geometry, polygons);
-    return { name, variables: { ...variables, name }, polygons, position };
+    variables.name = name;
+    return { name, variables, polygons, position };
   } catch (error) {
     return { item: name, reason: messageOf(error) };
   }
