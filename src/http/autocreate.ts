@@ -2,9 +2,10 @@
 import { setMaxListeners } from 'node:events';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { AutocreateRule, type Rule } from '../api/kinds/autocreate-rule.ts';
+import { keyIn } from '../api/fields.ts';
+import { AutocreateRule } from '../api/kinds/autocreate-rule.ts';
 import { parseWith } from '../api/parse.ts';
-import { keyOf } from '../api/resource.ts';
+import { keyOf, SECRET, type RawObject } from '../api/resource.ts';
 import type { AutocreateService, SyncAnswer } from '../autocreate/service.ts';
 import { decodeText } from '../base/decode.ts';
 import { messageOf } from '../base/errors.ts';
@@ -32,26 +33,35 @@ export interface AutocreateRouteOptions {
   operatorSecret: string | undefined;
 }
 
+const runSecretSpec = z.object({ runSecretRef: keyIn('Secret', 'secret') });
+
+/** Anyone may get this far, so it neither parses a whole rule nor asks the cluster for a Secret that is not there. */
+async function runSecretOf(
+  { metadata: { namespace }, spec }: RawObject,
+  options: AutocreateRouteOptions,
+): Promise<string | undefined> {
+  const ref = runSecretSpec.safeParse(spec).data?.runSecretRef;
+  if (!ref || !options.catalog.get(SECRET, { namespace, name: ref.name })) return undefined;
+  return options
+    .referencesIn(namespace)
+    .secret(ref, 'spec.runSecretRef')
+    .catch(() => undefined);
+}
+
 /** The rules that a secret opens, or undefined if it is nobody's. The others do not exist for its holder. */
-async function rulesOpenedBy(secret: string, options: AutocreateRouteOptions): Promise<Rule[] | undefined> {
+async function rulesOpenedBy(secret: string, options: AutocreateRouteOptions): Promise<RawObject[] | undefined> {
   const { catalog, operatorNamespace, operatorSecret } = options;
   const isOperators = operatorSecret !== undefined && sameSecret(secret, operatorSecret);
-  const opened: Rule[] = [];
-  for (const rule of catalog.resources(AutocreateRule)) {
-    const { namespace } = rule.metadata;
-    const { runSecretRef } = rule.spec;
-    const own =
-      runSecretRef &&
-      (await options
-        .referencesIn(namespace)
-        .secret(runSecretRef, 'spec.runSecretRef')
-        .catch(() => undefined));
-    if ((isOperators && namespace === operatorNamespace) || (own && sameSecret(secret, own))) opened.push(rule);
+  const opened: RawObject[] = [];
+  for (const rule of catalog.list(AutocreateRule)) {
+    const own = await runSecretOf(rule, options);
+    if ((isOperators && rule.metadata.namespace === operatorNamespace) || (own && sameSecret(secret, own)))
+      opened.push(rule);
   }
   return opened.length > 0 || isOperators ? opened : undefined;
 }
 
-function replyFor({ metadata }: Rule, answer: SyncAnswer): object {
+function replyFor({ metadata }: RawObject, answer: SyncAnswer): object {
   return {
     Rule: metadata.name,
     Status: answer.result === 'unavailable' ? 'error' : answer.result,

@@ -18,6 +18,18 @@ describe('what was deleted', () => {
     await expectSettled();
   });
 
+  it('returns: a role, with its overwrites, and a webhook', async () => {
+    const { site, guild, sync, expectSettled } = await ruleSite();
+    site.template(areaWith({ controlType: 'webhook' }));
+    await sync();
+    guild.admin('DELETE', `/guilds/${guild.id}/roles/${guild.role('subscribers').id}`);
+    guild.admin('DELETE', `/webhooks/${guild.webhooks[0]?.id}`);
+    expect(await sync()).toMatchObject({ errors: [], drifted: [] });
+    expect(guild.canView(guild.addMember('ann', ['subscribers']), 'aalst-master')).toBe(true);
+    expect((await site.targets())?.targets[0]?.webhookId).toBe(guild.webhooks[0]!.id);
+    await expectSettled();
+  });
+
   it('returns: a picker, when a sync is asked for and at the daily look', async () => {
     const { site, guild, sync } = await ruleSite();
     await sync();

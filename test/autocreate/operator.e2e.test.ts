@@ -139,7 +139,9 @@ it('follows Namespaces, and serves HTTP, slash commands and deletions, each tena
   const tenant = `${bed.namespace}-tenant`;
   const source = { namespaces: { matchLabels: { alerts: bed.namespace } } };
   await bed.apply([...objectsFor(discord, { source }), ...objectsFor(discord, { source }, { namespace: tenant })]);
-  const operator = await bed.start(['--discord-api-url', discord.url]);
+  const operator = await bed.start(['--discord-api-url', discord.url], {
+    env: { BELFRY_AUTOCREATE_SECRET: 'of the operator' },
+  });
   await bed.ready('AutocreateRule', 'areas');
   await expect
     .poll(async () => conditionOf(await bed.get('AutocreateRule', 'areas', tenant), 'Stalled')?.message)
@@ -171,6 +173,7 @@ it('follows Namespaces, and serves HTTP, slash commands and deletions, each tena
   expect(await run({}, '')).toMatchObject({ code: 401, status: 'authError' });
   expect(await run({}, 'guess')).toMatchObject({ code: 401 });
   expect(await run({ rule: 'absent' })).toMatchObject({ code: 404 });
+  expect(await run({}, 'of the operator')).toMatchObject({ rules: [{ Reused: [team] }] });
   expect(await run({ rule: `${bed.namespace}/areas` }, `secret of ${tenant}`)).toMatchObject({ code: 404 });
   expect(await run({}, `secret of ${tenant}`)).toMatchObject({ rules: [{ Status: 'error', Reused: [] }] });
   expect(await run({ dryrun: true })).toMatchObject({

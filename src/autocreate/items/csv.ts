@@ -7,7 +7,9 @@ const MAX_LINES_ABOVE_HEADER = 20;
 
 function findHeader(lines: readonly string[]): { line: number; delimiter: string } | undefined {
   for (const [line, text] of lines.slice(0, MAX_LINES_ABOVE_HEADER).entries()) {
-    const delimiter = DELIMITERS.find((candidate) => text.split(candidate).some((cell) => /^\s*"?\s*name\s*"?\s*$/i.test(cell)));
+    const delimiter = DELIMITERS.find((candidate) =>
+      text.split(candidate).some((cell) => /^\s*"?\s*name\s*"?\s*$/i.test(cell)),
+    );
     if (delimiter) return { line, delimiter };
   }
   return undefined;

@@ -29,7 +29,10 @@ function entriesOf(document: unknown, depth = 0): unknown[] {
 
 function parseYaml(text: string): unknown[] {
   if (text.length > MAX_YAML_LENGTH)
-    throw new PermanentError('BadSource', 'larger than the limit of 1 MiB for YAML; use JSON, or CSV with a name column');
+    throw new PermanentError(
+      'BadSource',
+      'larger than the limit of 1 MiB for YAML; use JSON, or CSV with a name column',
+    );
   try {
     return parseAllDocuments(text, { merge: true, prettyErrors: true }).flatMap((document) => {
       const [error] = document.errors;

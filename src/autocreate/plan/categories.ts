@@ -42,7 +42,8 @@ export class CategoryFinder {
     let part = this.#parts.get(folded);
     if (!part) {
       const slot = slotOf(folded);
-      const named = this.#byName.get(folded) ?? this.#byName.get(foldName(partName(category.alias, number), 'category'));
+      const named =
+        this.#byName.get(folded) ?? this.#byName.get(foldName(partName(category.alias, number), 'category'));
       part = { id: this.#recorded.get(slot)?.id ?? named?.[0]?.id ?? pendingId(`category/${folded}`), slot, name };
       this.#parts.set(folded, part);
     }
@@ -99,8 +100,12 @@ export class CategoryPlanner {
   }
 
   /** Takes room for one channel: beside its siblings if possible, or else where `together` channels still fit. */
-  place(category: WantedCategory, { near, together }: { near: CategoryPlan | undefined; together: number }): CategoryPlan {
-    const fits = (id: string, count: number): boolean => (this.#occupied.get(id) ?? 0) + count <= MAX_CHANNELS_PER_CATEGORY;
+  place(
+    category: WantedCategory,
+    { near, together }: { near: CategoryPlan | undefined; together: number },
+  ): CategoryPlan {
+    const fits = (id: string, count: number): boolean =>
+      (this.#occupied.get(id) ?? 0) + count <= MAX_CHANNELS_PER_CATEGORY;
     let plan = near && fits(near.id, 1) ? near : undefined;
     for (let number = 1; !plan; number++) {
       const part = this.#finder.part(category, number);
@@ -130,6 +135,11 @@ export class CategoryPlanner {
       { id, live, applied: this.#roles.stillValid(record?.overwrites), wanted, fresh: wanted },
       { bot: guild.bot, correctDrift: policy.correctDrift },
     );
-    return { wanted, overwrites: next ?? live, isChanged: next !== undefined, drift: this.#roles.describeDrift(drifted) };
+    return {
+      wanted,
+      overwrites: next ?? live,
+      isChanged: next !== undefined,
+      drift: this.#roles.describeDrift(drifted),
+    };
   }
 }

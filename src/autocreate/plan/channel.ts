@@ -57,7 +57,9 @@ function isCalled(live: LiveChannel, { name, type }: WantedChannel): boolean {
 function storedNameOf({ wanted, record }: Match, live: LiveChannel): string {
   if (isCalled(live, wanted)) return live.name;
   if (record?.applied) return record.applied.storedName;
-  const isOurs = [wanted.name, wanted.alias].some((name) => foldName(name, wanted.type) === foldName(live.name, wanted.type));
+  const isOurs = [wanted.name, wanted.alias].some(
+    (name) => foldName(name, wanted.type) === foldName(live.name, wanted.type),
+  );
   return isOurs ? live.name : wanted.name;
 }
 
@@ -81,21 +83,31 @@ function revise(match: Match, live: LiveChannel, applied: AppliedChannel, { situ
   return { fields, drift, applied: { ...applied, storedName } };
 }
 
+function appliedFor(
+  { wanted, record }: Match,
+  overwrites: Overwrite[],
+  { item, placement }: ChannelContext,
+): AppliedChannel {
+  const parentId = placement.verdict === 'drifted' ? record?.applied?.parentId : placement.category?.id;
+  const { name, signature, topic } = wanted;
+  return {
+    name,
+    storedName: name,
+    signature,
+    topic,
+    category: item.category?.name ?? '',
+    parentId: parentId ?? null,
+    overwrites,
+  };
+}
+
 export function planOwnFields(match: Match, context: ChannelContext): Own {
   const { wanted: channel, live, record } = match;
   const { situation, roles, item, placement } = context;
   const { bot } = situation.guild;
   const { wanted, fresh } = overwritesOf(channel, context);
-  const parentId = placement.category?.id ?? null;
-  const applied: AppliedChannel = {
-    name: channel.name,
-    storedName: channel.name,
-    signature: channel.signature,
-    topic: channel.topic,
-    category: item.category?.name ?? '',
-    parentId: placement.verdict === 'drifted' ? (record?.applied?.parentId ?? null) : parentId,
-    overwrites: wanted,
-  };
+  const applied = appliedFor(match, wanted, context);
+  const { parentId } = applied;
   if (!live) {
     const fields = {
       name: channel.name,
@@ -109,12 +121,19 @@ export function planOwnFields(match: Match, context: ChannelContext): Own {
 
   const own = revise(match, live, applied, context);
   const { next, drifted } = reconcileOverwrites(
-    { id: live.id, live: live.permission_overwrites, applied: roles.stillValid(record?.applied?.overwrites), wanted, fresh },
+    {
+      id: live.id,
+      live: live.permission_overwrites,
+      applied: roles.stillValid(record?.applied?.overwrites),
+      wanted,
+      fresh,
+    },
     { bot, correctDrift: situation.policy.correctDrift },
   );
   if (next) own.fields.permission_overwrites = next;
   if (placement.verdict === 'move') own.fields.parent_id = parentId;
-  if (placement.verdict === 'drifted') own.drift.push(`was moved from ${item.category ? `"${item.category.name}"` : 'the top level'}`);
+  if (placement.verdict === 'drifted')
+    own.drift.push(`was moved from ${item.category ? `"${item.category.name}"` : 'the top level'}`);
   own.drift.push(...roles.describeDrift(drifted));
   return own;
 }

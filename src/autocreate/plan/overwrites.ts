@@ -105,7 +105,8 @@ export function reconcileOverwrites(
   { bot, correctDrift }: { bot: Member; correctDrift: boolean },
 ): { next?: Overwrite[]; drifted: string[] } {
   // With no record, a role that is younger than the channel cannot have been in its list from the start.
-  const before = applied ?? wanted.filter((role) => !isPending(role.id) && (compareIds(role.id, id) < 0 || find(live, role.id)));
+  const before =
+    applied ?? wanted.filter((role) => !isPending(role.id) && (compareIds(role.id, id) < 0 || find(live, role.id)));
   const merged = carryOver(live, before, wanted);
   const unlikeFresh = differingIds(merged, fresh);
   const drifted = differingIds(merged, wanted).filter((role) => role !== bot.userId && unlikeFresh.includes(role));

@@ -8,7 +8,7 @@ import type { WantedPicker } from '../layout.ts';
 import { compareIds } from '../names.ts';
 import type { Match } from './match.ts';
 import { isInspected } from './threads.ts';
-import type { Inquiry, PickerPlan, Situation, ThreadPlan } from './types.ts';
+import type { Inquiry, PickerPlan, Policy, Situation, ThreadPlan } from './types.ts';
 
 const BUTTONS_PER_ROW = 5;
 const BUTTONS_PER_MESSAGE = 25;
@@ -21,7 +21,9 @@ export interface Page {
 }
 
 function chunks<T>(values: readonly T[], size: number): T[][] {
-  return Array.from({ length: Math.ceil(values.length / size) }, (_, index) => values.slice(index * size, (index + 1) * size));
+  return Array.from({ length: Math.ceil(values.length / size) }, (_, index) =>
+    values.slice(index * size, (index + 1) * size),
+  );
 }
 
 export function pagesOf(
@@ -67,9 +69,10 @@ export function pinStep(
 }
 
 /** The channel list says nothing of single messages, but sometimes it rules one out. */
-function seemsDisturbed(record: PickerRecord, channel: LiveChannel, correctDrift: boolean): boolean {
+function needsLook(record: PickerRecord, channel: LiveChannel, policy: Policy): boolean {
+  if (isInspected(policy, channel.id)) return true;
   if (compareIds(channel.last_message_id ?? '', record.messageIds.at(-1) ?? '') < 0) return true;
-  return record.unpinnedByAdmin ? correctDrift : record.pinnedId !== undefined && !channel.last_pin_timestamp;
+  return record.unpinnedByAdmin ? policy.correctDrift : record.pinnedId !== undefined && !channel.last_pin_timestamp;
 }
 
 function changesOf(pages: readonly Page[], messages: readonly LiveMessage[]): string[] {
@@ -78,23 +81,28 @@ function changesOf(pages: readonly Page[], messages: readonly LiveMessage[]): st
   return Object.entries(counts).flatMap(([verb, count]) => (count > 0 ? `${verb} ${plural(count, 'message')}` : []));
 }
 
+function compare(pages: readonly Page[], messages: LiveMessage[], pinning: Parameters<typeof pinStep>[1]): PickerPlan {
+  const pin = pinStep(messages[0], pinning);
+  const changes = [...changesOf(pages, messages), ...(pin === 'pin' || pin === 'unpin' ? [pin] : [])];
+  return { messages, changes, drift: pin === 'drifted' ? [UNPINNED] : [] };
+}
+
+/** A picker that was written as it should be is taken on trust, which spares a read for each channel. */
 export function planPicker(
-  { wanted, live: channel, record: channelRecord }: Match,
+  { wanted: { picker }, live: channel, record: channelRecord }: Match,
   threads: readonly ThreadPlan[],
   { guild, policy }: Situation,
 ): PickerPlan & { inquiry?: Inquiry } {
   const record = channelRecord?.picker;
-  if (!wanted.picker && !record) return { changes: [], drift: [] };
-  const { correctDrift } = policy;
-  const pages = pagesOf(wanted.picker, channel?.id ?? '', threads);
-  const messages = channel ? guild.pickers.get(channel.id) : [];
-  if (messages) {
-    const pin = pinStep(messages[0], { isWanted: wanted.picker?.pinned ?? false, record, correctDrift });
-    const pinning = pin === 'pin' || pin === 'unpin' ? [pin] : [];
-    return { messages, changes: [...changesOf(pages, messages), ...pinning], drift: pin === 'drifted' ? [UNPINNED] : [] };
-  }
-  const unread = { changes: [], drift: record?.unpinnedByAdmin ? [UNPINNED] : [] };
-  const isCurrent = record?.digest === pickerDigest(pages, wanted.picker);
-  if (!channel || (isCurrent && !isInspected(policy, channel.id) && !seemsDisturbed(record, channel, correctDrift))) return unread;
-  return { ...unread, inquiry: { about: 'picker', channel, knownIds: record?.messageIds ?? [], expected: pages.length } };
+  if (!picker && !record) return { changes: [], drift: [] };
+  const pinning = { isWanted: picker?.pinned === true, record, correctDrift: policy.correctDrift };
+  if (!channel) return compare(pagesOf(picker, '', threads), [], pinning);
+  const pages = pagesOf(picker, channel.id, threads);
+  const messages = guild.pickers.get(channel.id);
+  if (messages) return compare(pages, messages, pinning);
+
+  if (record?.digest === pickerDigest(pages, picker) && !needsLook(record, channel, policy))
+    return { changes: [], drift: record.unpinnedByAdmin ? [UNPINNED] : [] };
+  const knownIds = record?.messageIds ?? [];
+  return { changes: [], drift: [], inquiry: { about: 'picker', channel, knownIds, expected: pages.length } };
 }

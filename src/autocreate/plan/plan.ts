@@ -9,7 +9,15 @@ import { lockOut, MAX_CHANNELS, MAX_ROLES, missingPermissions, missingRoom, shor
 import { planRemovals } from './removals.ts';
 import { RolePlanner } from './roles.ts';
 import { planThreads } from './threads.ts';
-import { isPending, pendingId, type CategoryPlan, type ChannelPlan, type Inquiry, type Plan, type Situation } from './types.ts';
+import {
+  isPending,
+  pendingId,
+  type CategoryPlan,
+  type ChannelPlan,
+  type Inquiry,
+  type Plan,
+  type Situation,
+} from './types.ts';
 
 export const WEBHOOK_NAME = { own: 'Belfry', poracle: 'Poracle' } as const;
 
@@ -46,7 +54,11 @@ function planChannel(match: Match, context: ChannelContext, inquiries: Inquiry[]
   return { ...channel, ...threads, picker };
 }
 
-function placeChannels({ item, matches }: MatchedItem, categories: CategoryPlanner, situation: Situation): [Match, Placement][] {
+function placeChannels(
+  { item, matches }: MatchedItem,
+  categories: CategoryPlanner,
+  situation: Situation,
+): [Match, Placement][] {
   const { category } = item;
   const homes = matches.map(({ live }) => category && categories.holding(category, live?.parent_id ?? null));
   let near: CategoryPlan | undefined = homes.find(Boolean);
@@ -56,12 +68,16 @@ function placeChannels({ item, matches }: MatchedItem, categories: CategoryPlann
     const isInPlace = category ? home !== undefined : !live?.parent_id;
     if (isInPlace || (record && !live)) return [match, { category: home, verdict: 'stay' }];
     if (live && !shouldMove(match, item, situation)) return [match, { category: undefined, verdict: 'drifted' }];
-    near = category && categories.place(category, { near, together: homes.slice(index).filter((found) => !found).length });
+    near =
+      category && categories.place(category, { near, together: homes.slice(index).filter((found) => !found).length });
     return [match, { category: near, verdict: 'move' }];
   });
 }
 
-function releasedBy({ roles, categories }: Pick<Plan, 'roles' | 'categories'>, { guild, owned, foreign }: Situation): Owned[] {
+function releasedBy(
+  { roles, categories }: Pick<Plan, 'roles' | 'categories'>,
+  { guild, owned, foreign }: Situation,
+): Owned[] {
   const used = new Set([...roles, ...categories].map(({ id }) => id));
   return owned.filter(({ kind, id }) => {
     if (kind === 'role') return !guild.roles.some((role) => role.id === id);
@@ -98,7 +114,9 @@ function planWithinLimits(situation: Situation): Plan {
   const isMissing = ({ live, record }: Match): boolean => !live && !record;
   const needed = matching.items.flatMap(({ matches }) => matches).filter(isMissing).length;
   const whole = needed > MAX_CHANNELS ? undefined : planMatched(matching, finder, situation);
-  const lack = whole ? missingRoom(whole) : shortage('channel', { used: situation.guild.channels.size, needed, limit: MAX_CHANNELS });
+  const lack = whole
+    ? missingRoom(whole)
+    : shortage('channel', { used: situation.guild.channels.size, needed, limit: MAX_CHANNELS });
   if (whole && (lack === undefined || whole.inquiries.length > 0)) return whole;
 
   const items = matching.items.filter(({ matches }) => !matches.every(isMissing));

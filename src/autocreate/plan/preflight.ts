@@ -36,7 +36,11 @@ function neededToWrite(before: readonly Overwrite[], after: readonly Overwrite[]
 }
 
 /** What the overwrites of one channel keep the bot from doing there. */
-export function lockOut(channel: Pick<ChannelPlan, 'wanted' | 'live' | 'fields'>, inherited: Overwrite[], { bot }: Guild): string | undefined {
+export function lockOut(
+  channel: Pick<ChannelPlan, 'wanted' | 'live' | 'fields'>,
+  inherited: Overwrite[],
+  { bot }: Guild,
+): string | undefined {
   const { wanted, live, fields } = channel;
   const overwrites = fields.permission_overwrites ?? live?.permission_overwrites ?? inherited;
   const missing = neededIn(wanted) & ~channelPermissions(bot, overwrites, wanted.type === 'voice');
@@ -44,23 +48,31 @@ export function lockOut(channel: Pick<ChannelPlan, 'wanted' | 'live' | 'fields'>
   return `the bot lacks ${permissionNames(missing).join(', ')} ${live ? 'there' : 'in its category'}; allow that for the bot`;
 }
 
+function neededFor({ id, wanted, live, fields }: ChannelPlan): bigint {
+  // Without it, a webhook that exists cannot even be seen.
+  const toLook = wanted.control === 'webhook' ? Permission.MANAGE_WEBHOOKS : 0n;
+  if (Object.keys(fields).length === 0) return toLook;
+  const toFurnish = isPending(id) ? neededIn(wanted) : 0n;
+  return toLook | toFurnish | neededToWrite(live?.permission_overwrites ?? [], fields.permission_overwrites);
+}
+
 export function missingPermissions({ guild, roles, categories, channels, removal }: Plan): string | undefined {
   let needed = roles.some(({ id }) => isPending(id)) ? Permission.MANAGE_ROLES : 0n;
   for (const { id, overwrites, isChanged } of categories) {
-    if (isPending(id) || isChanged) needed |= neededToWrite(guild.channels.get(id)?.permission_overwrites ?? [], overwrites);
+    if (isPending(id) || isChanged)
+      needed |= neededToWrite(guild.channels.get(id)?.permission_overwrites ?? [], overwrites);
   }
-  for (const { id, wanted, live, fields } of channels) {
-    if (isPending(id)) needed |= neededIn(wanted);
-    if (wanted.control === 'webhook') needed |= Permission.MANAGE_WEBHOOKS;
-    if (Object.keys(fields).length > 0) needed |= neededToWrite(live?.permission_overwrites ?? [], fields.permission_overwrites);
-  }
+  for (const channel of channels) needed |= neededFor(channel);
   if (removal.verdict === 'remove' && removal.orphans.length > 0) needed |= Permission.MANAGE_CHANNELS;
   const missing = permissionNames(needed & ~guild.bot.permissions);
   if (missing.length === 0) return undefined;
   return `the bot lacks ${missing.join(', ')} in this server, so nothing was changed; give its role ${missing.length > 1 ? 'these' : 'that'}`;
 }
 
-export function shortage(what: string, { used, needed, limit }: { used: number; needed: number; limit: number }): string | undefined {
+export function shortage(
+  what: string,
+  { used, needed, limit }: { used: number; needed: number; limit: number },
+): string | undefined {
   if (needed === 0 || used + needed <= limit) return undefined;
   return `this needs ${plural(needed, `more ${what}`)}, and the server has room for ${Math.max(0, limit - used)} of Discord's ${limit}`;
 }

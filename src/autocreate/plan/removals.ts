@@ -27,8 +27,13 @@ function orphansOf({ unwanted, channels }: Leftovers, { guild }: Situation): Orp
   return [...whole, ...parts];
 }
 
-function emptiedBy({ unwanted, channels, categories }: Leftovers, { guild, owned, foreign }: Situation): CategoryRecord[] {
-  const leaving = new Set([...unwanted, ...channels.filter(({ fields }) => fields.parent_id !== undefined)].map(({ id }) => id));
+function emptiedBy(
+  { unwanted, channels, categories }: Leftovers,
+  { guild, owned, foreign }: Situation,
+): CategoryRecord[] {
+  const leaving = new Set(
+    [...unwanted, ...channels.filter(({ fields }) => fields.parent_id !== undefined)].map(({ id }) => id),
+  );
   const inUse = new Set([
     ...categories.map(({ id }) => id),
     ...[...guild.channels.values()].filter(({ id }) => !leaving.has(id)).map(({ parent_id }) => parent_id),
@@ -55,7 +60,8 @@ export function planRemovals(leftovers: Leftovers, situation: Situation): Remova
       .map(({ item }) => item),
   ]).size;
   const limit = policy.maxRemovalPercent;
-  if (limit === 0 || known < MIN_ITEMS_FOR_SAFETY || affected * 100 <= known * limit) return { ...found, verdict: 'remove' };
+  if (limit === 0 || known < MIN_ITEMS_FOR_SAFETY || affected * 100 <= known * limit)
+    return { ...found, verdict: 'remove' };
   const share = `${Math.round((affected * 100) / known)}%, threshold ${limit}%`;
   const note = `Removal aborted: ${affected} of ${known} items would be removed (${share}); sync with force to override`;
   return { ...found, verdict: 'safety_blocked', note };

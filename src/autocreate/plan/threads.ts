@@ -10,7 +10,12 @@ export function isInspected({ inspect }: Policy, channelId: string): boolean {
   return inspect === 'all' || inspect.has(channelId);
 }
 
-function planThread(wanted: WantedThread, live: LiveThread, record: ThreadRecord | undefined, policy: Policy): ThreadPlan {
+function planThread(
+  wanted: WantedThread,
+  live: LiveThread,
+  record: ThreadRecord | undefined,
+  policy: Policy,
+): ThreadPlan {
   const { archived, locked } = live.thread_metadata;
   const plan = { id: live.id, wanted, live };
   if (archived && locked) return { ...plan, drift: ['was locked and archived'] };
@@ -22,7 +27,8 @@ function planThread(wanted: WantedThread, live: LiveThread, record: ThreadRecord
   return {
     ...plan,
     patch: archived && policy.keepThreadsAlive ? { archived: false } : undefined,
-    drift: foldName(live.name, 'thread') === foldName(wanted.name, 'thread') ? [] : [`was renamed from "${wanted.name}"`],
+    drift:
+      foldName(live.name, 'thread') === foldName(wanted.name, 'thread') ? [] : [`was renamed from "${wanted.name}"`],
   };
 }
 
@@ -35,7 +41,9 @@ export function planThreads(
   if (!channel) return { threads: wanted.threads.map(fresh), retiredThreads: [] };
 
   const archived = guild.archivedThreads.get(channel.id);
-  const all = [...(guild.activeThreads.get(channel.id) ?? []), ...(archived ?? [])].sort((a, b) => compareIds(a.id, b.id));
+  const all = [...(guild.activeThreads.get(channel.id) ?? []), ...(archived ?? [])].sort((a, b) =>
+    compareIds(a.id, b.id),
+  );
   const byId = new Map(all.map((thread) => [thread.id, thread]));
   const records = (record?.threads ?? []).filter(({ id }) => !archived || byId.has(id));
   const pairs = pair(wanted.threads, records);
@@ -56,5 +64,9 @@ export function planThreads(
 
   const knownIds = records.map(({ id }) => id).filter((id) => !byId.has(id));
   const isUnsure = threads.some(({ live }) => !live) || (knownIds.length > 0 && isInspected(policy, channel.id));
-  return { threads, retiredThreads, inquiry: isUnsure && !archived ? { about: 'threads', channel, knownIds } : undefined };
+  return {
+    threads,
+    retiredThreads,
+    inquiry: isUnsure && !archived ? { about: 'threads', channel, knownIds } : undefined,
+  };
 }

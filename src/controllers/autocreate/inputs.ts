@@ -3,7 +3,6 @@ import { AutocreateRule, type Rule } from '../../api/kinds/autocreate-rule.ts';
 import { ChannelTemplate, type ChannelTemplateSpec } from '../../api/kinds/channel-template.ts';
 import { keyOf, NAMESPACE } from '../../api/resource.ts';
 
-import { parseDocument } from '../../autocreate/items/document.ts';
 import { download } from '../../autocreate/items/download.ts';
 import { listingOf, type Listing } from '../../autocreate/items/item.ts';
 import { listNamespaces } from '../../autocreate/items/namespaces.ts';
@@ -47,6 +46,7 @@ export function readTemplate(references: References, name: string, field = 'spec
 }
 
 async function inField(field: string, read: () => Promise<string> | string): Promise<Listing> {
+  const { parseDocument } = await import('../../autocreate/items/document.ts');
   try {
     return parseDocument(await read());
   } catch (cause) {
