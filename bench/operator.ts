@@ -19,6 +19,7 @@ const { values, positionals } = parseArgs({
 const wants = (part: string) => positionals.length === 0 || positionals.includes(part);
 
 const rig = await startRig(values.profile);
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void rig.stop().finally(() => process.exit(1)));
 try {
   const rows: Row[] = [];
   if (wants('latency')) rows.push(...(await measureLatency(rig)));

@@ -23,6 +23,7 @@ export async function measureIdle(rig: Rig): Promise<Row[]> {
     await used.apply([
       ...teamChannels(discord, [used.namespace, 'red', 'green']),
       ...eventPipeline({ autocreate: { ruleRef: { name: 'teams' } } }),
+      object('SummarySchedule', 'mornings', { times: ['weekday07:30'], timeZone: 'Europe/Brussels' }),
       certMonitor('api', rig.tlsPort),
       object('AlertRule', 'expiring', {
         module: 'cert',
@@ -46,6 +47,7 @@ export async function measureIdle(rig: Rig): Promise<Row[]> {
     return [
       ['Idle memory, no objects', `${bare.memory} MB`, '< 130 MB', bare.memory < 130],
       ['Idle memory, after a sync, a scan and two alerts', `${after.memory} MB`, '< 130 MB', after.memory < 130],
+      ["  of which its own, not Node's mapped program", `${after.own} MB`],
       [`API writes in ${IDLE_MS / 1000} idle seconds`, `${written}`, '0', written === 0],
       ['Idle CPU', `${((100 * (after.cpuMs - before.cpuMs)) / IDLE_MS).toFixed(1)}% of a core`],
     ];

@@ -12,12 +12,17 @@ export type Rig = Awaited<ReturnType<typeof startRig>>;
 
 export const seconds = (ms: number) => `${(ms / 1000).toFixed(1)} s`;
 
-/** Resident memory in MB, now and at its highest, and the CPU time used. Linux only. */
+/** Resident memory in MB, now, without mapped files and at its highest, and the CPU time used. Linux only. */
 export function usageOf({ child }: OperatorProcess) {
   const status = readFileSync(`/proc/${child.pid}/status`, 'utf8');
   const megabytes = (field: string) => Math.round((Number(status.match(`${field}:\\s+(\\d+)`)![1]) * 1024) / 1e6);
   const [user, system] = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(' ').slice(13, 15).map(Number);
-  return { memory: megabytes('VmRSS'), peak: megabytes('VmHWM'), cpuMs: (user! + system!) * 10 };
+  return {
+    memory: megabytes('VmRSS'),
+    own: megabytes('RssAnon'),
+    peak: megabytes('VmHWM'),
+    cpuMs: (user! + system!) * 10,
+  };
 }
 
 export function isReady({ metadata, status }: any) {
@@ -57,7 +62,7 @@ export async function startRig(profileFolder?: string) {
       return { ...site, start };
     },
     async stop() {
-      for (const cleanup of cleanups.reverse()) await cleanup();
+      for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
     },
   };
 }

@@ -3,7 +3,7 @@ import { Agent, request } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { collectionPath } from '../../src/cluster/kubernetes/objects.ts';
 import { typeOf } from '../../test/cluster/admin.ts';
-import { API_WRITES, certMonitor, object, secret, sumOf } from '../../test/cluster/scenario.ts';
+import { API_WRITES, certMonitor, object, sumOf } from '../../test/cluster/scenario.ts';
 import { until } from '../../test/support/process.ts';
 import { isReady, seconds, usageOf, type Rig, type Row } from './rig.ts';
 
@@ -14,7 +14,8 @@ type Site = Awaited<ReturnType<Rig['newSite']>>;
 
 const SPECS: Record<string, (rig: Rig) => object> = {
   CertMonitor: (rig) => ({ ...certMonitor('', rig.tlsPort).spec, deepScan: false }),
-  Receiver: () => ({ secretRef: { name: 'hook' } }),
+  ChannelTemplate: () => ({ channels: [{ channelName: '{0}-alerts', topic: 'For {0}' }] }),
+  SummarySchedule: () => ({ times: ['weekday07:30'] }),
 };
 
 async function times(count: number, work: (index: number) => Promise<unknown>) {
@@ -27,7 +28,6 @@ async function times(count: number, work: (index: number) => Promise<unknown>) {
 
 async function siteWith(rig: Rig, kind: string, count: number) {
   const site = await rig.newSite();
-  await site.apply([secret('hook', 'a-secret-for-the-benchmark')]);
   const path = collectionPath(typeOf(kind), site.namespace);
   const spec = SPECS[kind]!(rig);
   await times(count, (index) =>

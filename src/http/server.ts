@@ -20,10 +20,16 @@ export interface ServerOptions {
 
 const ALWAYS_SERVED = ['/healthz', '/readyz', '/metrics'];
 
+/** Routes parse with zod. Given no compilers, Fastify would load Ajv and its serializer for nothing. */
+function noSchemas(): never {
+  throw new Error('routes declare no JSON schemas');
+}
+
 /** The one listener, with the health and metrics routes. Features add the rest. */
 export function createServer({ registry, health, log, trustedProxies = [] }: ServerOptions): FastifyInstance {
   const server = fastify({
     requestTimeout: 60_000,
+    schemaController: { compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas } },
     trustProxy: trustedProxies.length > 0 && [...trustedProxies],
     routerOptions: { maxParamLength: 600 },
   });

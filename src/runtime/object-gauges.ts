@@ -1,4 +1,4 @@
-import { Gauge, type Registry } from 'prom-client';
+import { Gauge, type GaugeConfiguration, type MetricValue, type Registry } from 'prom-client';
 import { keyOf, splitKey, type ObjectKey } from '../api/resource.ts';
 
 export interface GaugeDefinition {
@@ -13,27 +13,30 @@ export interface Sample<Name extends string = string> {
   value: number;
 }
 
+/** Lists its series on each scrape. A plain gauge would hash every one, and keep a second copy until the next. */
+class ListedGauge extends Gauge {
+  readonly #list: () => MetricValue<string>[];
+
+  constructor(configuration: GaugeConfiguration<string>, list: () => MetricValue<string>[]) {
+    super(configuration);
+    this.#list = list;
+  }
+
+  override async get(): ReturnType<Gauge['get']> {
+    // With many objects a scrape is long, so other work gets a turn between its gauges.
+    await new Promise(setImmediate);
+    return { ...(await super.get()), values: this.#list() };
+  }
+}
+
 /** Gauges whose series belong to objects. Setting an object's samples replaces them, so no stale series is left. */
 export class ObjectGauges<Name extends string> {
   readonly #samples = new Map<string, readonly Sample<Name>[]>();
 
   constructor(registry: Registry, definitions: Readonly<Record<Name, GaugeDefinition>>) {
-    const samples = this.#samples;
     for (const [name, { help, labels = [] }] of Object.entries<GaugeDefinition>(definitions)) {
-      const gauge = new Gauge({
-        name,
-        help,
-        labelNames: ['namespace', 'name', ...labels],
-        registers: [],
-        collect() {
-          this.reset();
-          for (const [key, ofObject] of samples) {
-            for (const sample of ofObject)
-              if (sample.gauge === name) this.set({ ...splitKey(key), ...sample.labels }, sample.value);
-          }
-        },
-      });
-      registry.registerMetric(gauge);
+      const labelNames = ['namespace', 'name', ...labels];
+      new ListedGauge({ name, help, labelNames, registers: [registry] }, () => this.#seriesOf(name));
     }
   }
 
@@ -43,5 +46,17 @@ export class ObjectGauges<Name extends string> {
 
   delete(key: ObjectKey): void {
     this.#samples.delete(keyOf(key));
+  }
+
+  #seriesOf(gauge: string): MetricValue<string>[] {
+    const series = [];
+    for (const [key, samples] of this.#samples) {
+      const own = samples.filter((sample) => sample.gauge === gauge);
+      // Prometheus refuses a series that comes twice.
+      const distinct =
+        own.length > 1 ? new Map(own.map((sample) => [JSON.stringify(sample.labels), sample])).values() : own;
+      for (const { labels, value } of distinct) series.push({ labels: { ...splitKey(key), ...labels }, value });
+    }
+    return series;
   }
 }

@@ -4,6 +4,8 @@ import type { Cancel, Clock } from '../base/clock.ts';
 
 const FIRST_RETRY_MS = 750;
 const MAX_RETRY_MS = 15 * 60_000;
+/** Work that never touches a socket would otherwise drain a long queue while probes and the Lease wait. */
+const MAX_STARTS_PER_TURN = 32;
 
 export interface QueueObserver {
   added(): void;
@@ -33,6 +35,7 @@ export class WorkQueue {
   readonly #again = new Set<string>();
   readonly #timers = new Map<string, { at: number; cancel: Cancel }>();
   readonly #failures = new Map<string, number>();
+  #startsThisTurn = 0;
   #stopped = false;
 
   constructor(options: QueueOptions) {
@@ -100,7 +103,7 @@ export class WorkQueue {
     const share = Math.max(1, Math.floor(concurrency * 0.75));
     // A namespace that goes to the back is met again by this same loop.
     for (const [namespace, keys] of this.#waiting) {
-      if (this.#running.size >= concurrency) return;
+      if (this.#running.size >= concurrency || this.#startsThisTurn >= MAX_STARTS_PER_TURN) return;
       const [next] = keys;
       if (!next || (this.#runningIn.get(namespace) ?? 0) >= share) continue;
       keys.delete(next[0]);
@@ -114,6 +117,12 @@ export class WorkQueue {
     const { clock, observer } = this.#options;
     const since = clock.monotonic();
     observer.started(since - addedAt);
+    if (this.#startsThisTurn++ === 0) {
+      setImmediate(() => {
+        this.#startsThisTurn = 0;
+        this.#startWork();
+      });
+    }
     this.#cancelTimer(key);
     this.#countRunning(namespace, 1);
     const done = Promise.resolve()

@@ -1,6 +1,6 @@
 import { systemClock } from '../../base/clock.ts';
 import { createLogger } from '../../base/log.ts';
-import { runOperator } from '../../operator/run.ts';
+import { keepHeapSmall } from '../../operator/heap.ts';
 import { parseFlags, RUN_FLAGS } from '../../operator/settings.ts';
 import { EXIT } from '../output.ts';
 
@@ -25,6 +25,8 @@ export async function run(options: Record<string, string>): Promise<void> {
     });
   }
 
+  const followLoad = keepHeapSmall();
+  const { runOperator } = await import('../../operator/run.ts');
   const progress = { isReady: false };
   try {
     await runOperator({
@@ -32,7 +34,10 @@ export async function run(options: Record<string, string>): Promise<void> {
       clock: systemClock,
       log,
       signal: stop.signal,
-      onReady: () => (progress.isReady = true),
+      onReady() {
+        progress.isReady = true;
+        followLoad();
+      },
     });
   } catch (error) {
     // A failure to start is for the person at the keyboard; a later one belongs in the log.
