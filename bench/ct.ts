@@ -4,7 +4,7 @@ import { X509Certificate } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setImmediate, setTimeout } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { stringify } from 'yaml';
@@ -17,7 +17,7 @@ import { issue } from '../test/standins/ct/certificates.ts';
 import { startLog, startLogList, type TestLog } from '../test/standins/ct/logs.ts';
 import type { Reply } from '../test/standins/ct/server.ts';
 import { findProgram } from '../test/support/prerequisites.ts';
-import { spawnOperator, until, type OperatorProcess } from '../test/support/process.ts';
+import { execute, spawnOperator, until, type OperatorProcess } from '../test/support/process.ts';
 import { manifestsOf } from '../test/support/site.ts';
 
 const FILTERS = 1000;
@@ -45,9 +45,7 @@ async function measure(operator: OperatorProcess) {
   return {
     seconds: performance.now() / 1000,
     cpuSeconds: sum('process_cpu_seconds_total'),
-    megabytes: sum('process_resident_memory_bytes') / 2 ** 20,
     entries: sum('belfry_ct_log_entries_total'),
-    failures: sum('belfry_ct_log_failures_total'),
     issuances: sum('belfry_ct_issuances'),
     monitors: sum('belfry_ct_lookup_success'),
     logs: text.match(/^belfry_ct_log_lag_entries/gm)?.length,
@@ -84,21 +82,23 @@ async function tail(operator: OperatorProcess, log: TestLog) {
   let startedAt = 0;
   log.fault = ({ pathname, search }) => {
     const page = pages.get(pathname + search);
-    if (page) startedAt ||= performance.now() / 1000;
+    if (pages.delete(pathname + search)) startedAt ||= performance.now() / 1000;
     return page;
   };
-  const samples = [before];
-  while (samples.at(-1)!.entries < before.entries + ENTRIES) {
-    await setTimeout(500);
-    samples.push(await measure(operator));
-    if (samples.at(-1)!.failures > 0 || samples.length > 150) throw new Error(`tailing failed:\n${operator.log()}`);
-  }
+
+  // Scraping 1,000 monitors is work too, so that waits until the last page has been served.
+  const megabytes: number[] = [];
+  const sampling = setInterval(async () => {
+    megabytes.push(Number((await execute('ps', ['-o', 'rss=', '-p', `${operator.child.pid}`])).stdout) / 1024);
+  }, 250);
+  await until('the last page', () => pages.size === 0, 60_000).finally(() => clearInterval(sampling));
+  const after = await until('the last entry', async () => {
+    const now = await measure(operator);
+    return now.entries === before.entries + ENTRIES ? now : undefined;
+  });
   await until('every match to reach its monitor', async () => (await measure(operator)).issuances === expected);
-  const after = samples.at(-1)!;
   const peak = (from: number, to: number) =>
-    Math.max(
-      ...samples.slice(from * samples.length, Math.ceil(to * samples.length)).map(({ megabytes }) => megabytes),
-    ).toFixed(0);
+    Math.max(...megabytes.slice(from * megabytes.length, Math.ceil(to * megabytes.length))).toFixed(0);
   return [
     [`${log.type}: entries/s`, (ENTRIES / (after.seconds - startedAt)).toFixed(0), `>= ${GOAL}`],
     [

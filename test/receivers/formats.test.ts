@@ -166,6 +166,17 @@ describe('poracle', () => {
     expect(of('pokemon', { ...pokemon, individual_attack: null }).data.iv).toBe(-1);
   });
 
+  it('reads numbers that were sent as text', () => {
+    const asText = (message: object) =>
+      Object.fromEntries(Object.entries(message).map(([key, value]) => [key, `${value}`]));
+    expect(of('pokemon', asText(pokemon))).toMatchObject({
+      position: at,
+      expiresAt: 1_800_000_000_000,
+      data: { iv: 95.56 },
+    });
+    expect(of('raid', asText({ ...at, pokemon_id: 25, level: 5 }))).toMatchObject({ type: 'raid', data: { level: 5 } });
+  });
+
   it('takes a second visit for a duplicate, and new stats for news', () => {
     const { fingerprint } = of('pokemon', pokemon);
     expect(of('pokemon', { ...pokemon, last_modified_time: 5, disappear_time: 1 }).fingerprint).toBe(fingerprint);

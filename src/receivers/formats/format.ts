@@ -57,8 +57,13 @@ export function titleOf(text: string): string {
   return truncate(line, MAX_TITLE_LENGTH);
 }
 
-export function positionOf(latitude: unknown, longitude: unknown): Finding['position'] {
-  if (typeof latitude !== 'number' || typeof longitude !== 'number') return undefined;
+/** A number, also when it was sent as text. NaN for anything else. */
+export function numeric(value: unknown): number {
+  return typeof value === 'number' || (typeof value === 'string' && value.trim() !== '') ? Number(value) : NaN;
+}
+
+export function positionOf(north: unknown, east: unknown): Finding['position'] {
+  const [latitude, longitude] = [numeric(north), numeric(east)];
   return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 ? { latitude, longitude } : undefined;
 }
 

@@ -1,7 +1,7 @@
 // What each type of scanner message says, and which of its fields make it news.
 import type { Position } from '../../api/event.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
-import { firstText, positionOf, textOf } from './format.ts';
+import { firstText, numeric, positionOf, textOf } from './format.ts';
 
 export interface Sighting {
   type: string;
@@ -23,12 +23,13 @@ const MAX_NUMBER = 8e12;
 
 /** The first that is a number other than zero, which scanners use for "none". */
 export function numberOf(...values: unknown[]): number {
-  const found = values.find((value) => typeof value === 'number' && value !== 0 && Math.abs(value) < MAX_NUMBER);
-  return (found as number | undefined) ?? 0;
+  return values.map(numeric).find((value) => value !== 0 && Math.abs(value) < MAX_NUMBER) ?? 0;
 }
 
 function pokemon(message: JsonObject): Sighting[] {
-  const { individual_attack: atk, individual_defense: def, individual_stamina: sta } = message;
+  const atk = numeric(message.individual_attack);
+  const def = numeric(message.individual_defense);
+  const sta = numeric(message.individual_stamina);
   const sighting = {
     type: 'pokemon',
     id: message.encounter_id,
@@ -37,8 +38,7 @@ function pokemon(message: JsonObject): Sighting[] {
     endsAt: numberOf(message.disappear_time),
   };
   const level = numberOf(message.pokemon_level);
-  if (typeof atk !== 'number' || typeof def !== 'number' || typeof sta !== 'number')
-    return [{ ...sighting, derived: { level, atk: -1, def: -1, sta: -1 } }];
+  if (!Number.isFinite(atk + def + sta)) return [{ ...sighting, derived: { level, atk: -1, def: -1, sta: -1 } }];
   const iv = Math.round(((atk + def + sta) / 45) * 10_000) / 100;
   return [
     { ...sighting, title: `${sighting.title} (${iv}% IV, level ${level})`, derived: { iv, level, atk, def, sta } },
