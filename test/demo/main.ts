@@ -1,4 +1,5 @@
-// The main job from end to end. --cluster runs it on a real API server; --stay leaves it up until Ctrl-C.
+// The main job from end to end. --cluster runs it on a real API server; --stay adds a showcase and its dashboard.
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -9,6 +10,7 @@ import { startControlPlane } from '../cluster/control-plane.ts';
 import { kubernetesSite } from '../cluster/site.ts';
 import { belfry, spawnOperator, until } from '../support/process.ts';
 import { directorySite, type Site } from '../support/site.ts';
+import { startShowcase } from './showcase.ts';
 import { startWorld } from './world.ts';
 
 const { values: mode } = parseArgs({ options: { cluster: { type: 'boolean' }, stay: { type: 'boolean' } } });
@@ -44,6 +46,16 @@ async function command(args: string[]) {
   return stdout;
 }
 
+/** Only for a person at a terminal with a desktop. Without an opener, the address is on the screen anyway. */
+function openBrowser(url: string) {
+  const hasDesktop = process.platform !== 'linux' || process.env.DISPLAY || process.env.WAYLAND_DISPLAY;
+  if (!process.stdout.isTTY || !hasDesktop) return;
+  const opener = { darwin: 'open', win32: 'explorer' }[process.platform as string] ?? 'xdg-open';
+  spawn(opener, [url], { stdio: 'ignore', detached: true })
+    .on('error', () => {})
+    .unref();
+}
+
 async function openSite(): Promise<{ site: Site; statusTitle: string; status(): Promise<string> }> {
   if (!mode.cluster) {
     const site = directorySite(join(folder, 'manifests'), state);
@@ -62,14 +74,22 @@ async function openSite(): Promise<{ site: Site; statusTitle: string; status(): 
 }
 
 async function demonstrate() {
+  if (mode.stay && mode.cluster) throw new Error('--stay runs on a folder; leave out --cluster');
   const world = await startWorld();
   cleanUps.push(world.close);
+  const showcase = mode.stay ? await startShowcase(world) : undefined;
+  cleanUps.push(() => showcase?.close());
   const { site, statusTitle, status } = await openSite();
   console.log(
     `Applying examples/${mode.cluster ? ' with kubectl' : ''}, against a stand-in Discord and two local TLS servers.`,
   );
   await site.apply(world.objects);
-  const operator = await spawnOperator([...site.runArguments, `--state=${state}`, ...world.runArguments]);
+  const operator = await spawnOperator([
+    ...site.runArguments,
+    `--state=${state}`,
+    ...world.runArguments,
+    ...(showcase?.runArguments ?? []),
+  ]);
   cleanUps.push(operator.stop);
 
   try {
@@ -87,7 +107,11 @@ async function demonstrate() {
     console.error(operator.log());
     throw error;
   }
-  if (!mode.stay) return;
+  if (!showcase) return;
+  console.log('\nAdding more servers, domains and events, and making some of them change.');
+  await site.apply(showcase.objects);
+  await showcase.play(site, operator.url);
+  openBrowser(`${operator.url}/`);
   section(
     `The dashboard is at ${operator.url}/`,
     `Edit the manifests in ${join(folder, 'manifests')} to see it follow. Ctrl-C stops everything.`,
