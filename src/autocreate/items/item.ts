@@ -5,7 +5,7 @@ import { messageOf, PermanentError } from '../../base/errors.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
 import { polygonsOfGeometry, polygonsOfPaths, positionOf, type Polygons } from './geometry.ts';
 
-export const MAX_ITEMS = 100_000;
+const MAX_ITEMS = 100_000;
 
 export interface Item {
   name: string;

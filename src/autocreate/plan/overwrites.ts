@@ -38,7 +38,7 @@ function differingBits(a: Overwrite | undefined, b: Overwrite | undefined): bigi
 }
 
 /** The roles and members whom the two lists treat differently. */
-export function differingIds(a: readonly Overwrite[], b: readonly Overwrite[]): string[] {
+function differingIds(a: readonly Overwrite[], b: readonly Overwrite[]): string[] {
   const ids = new Set([...a, ...b].map(({ id }) => id));
   return [...ids].filter((id) => differingBits(find(a, id), find(b, id)) !== 0n);
 }
@@ -48,11 +48,7 @@ export function changedBits(a: readonly Overwrite[], b: readonly Overwrite[]): b
 }
 
 /** Makes in `live` the changes that lead from `before` to `after`, bit by bit, and leaves all else as it is. */
-export function carryOver(
-  live: readonly Overwrite[],
-  before: readonly Overwrite[],
-  after: readonly Overwrite[],
-): Overwrite[] {
+function carryOver(live: readonly Overwrite[], before: readonly Overwrite[], after: readonly Overwrite[]): Overwrite[] {
   const merged = new Map(live.map((overwrite) => [overwrite.id, overwrite]));
   for (const { id, type } of [...after, ...before]) {
     const mask = differingBits(find(before, id), find(after, id));

@@ -110,19 +110,27 @@ async function readRules(
   );
 }
 
-function readCluster(options: PlanOptions): Promise<Knowledge['live']> | undefined {
-  if (!(options.context ?? options.kubeconfig)) return undefined;
-  return withClient(options, async (client) => ({
-    rules: await client.list(AutocreateRule, options.namespace),
-    // Most users may not list Namespaces, and few rules need them.
-    namespaces: await client.list(NAMESPACE).catch(() => []),
-  }));
+/** The cluster is read only if one is named, so that a plan in CI never reaches for whichever is current. */
+async function readObjects(
+  name: string | undefined,
+  options: PlanOptions,
+): Promise<Omit<Knowledge, 'db'> & { objects: RawObject[] }> {
+  if (!(options.context ?? options.kubeconfig)) return { ...(await readRules(name, options)), live: undefined };
+  return withClient(options, async (client) => {
+    const files = await readRules(name, { ...options, namespace: options.namespace ?? client.defaultNamespace });
+    const inFiles = new Set(files.objects.map(({ metadata }) => metadata.namespace));
+    const rules = (await Promise.all([...inFiles].map((namespace) => client.list(AutocreateRule, namespace)))).flat();
+    // Most users may not list Namespaces, so that is tried only for a rule that needs them.
+    const needsNamespaces = files.objects.some(
+      (object) => parseResource(AutocreateRule, object).spec.source.namespaces,
+    );
+    return { ...files, live: { rules, namespaces: needsNamespaces ? await client.list(NAMESPACE) : [] } };
+  });
 }
 
 export async function plan(name: string | undefined, options: PlanOptions): Promise<void> {
   const { discordApiUrl, ...networks } = parseFlags(PLAN_FLAGS, options);
-  const { snapshot, objects } = await readRules(name, options);
-  const live = await readCluster(options);
+  const { snapshot, objects, live } = await readObjects(name, options);
   const hasDatabase =
     Boolean(options.state ?? options.databaseUrl) || (!live && existsSync(databaseFile(DEFAULT_STATE)));
   const store = hasDatabase ? await openExistingStore(options) : undefined;
