@@ -67,12 +67,14 @@ async function withSite(
 
 async function measure(discord: DiscordStandIn, work: () => Promise<unknown>) {
   discord.clearCalls();
-  const startedAt = performance.now();
+  const [startedAt, cpuBefore] = [performance.now(), process.cpuUsage()];
   await work();
   const seconds = (performance.now() - startedAt) / 1000;
   const limited = discord.calls.filter(({ status }) => status === 429).length;
+  const { user, system } = process.cpuUsage(cpuBefore);
   return {
     seconds,
+    cpuSeconds: (user + system) / 1e6,
     limited,
     calls: discord.calls.length,
     use: `${discord.writes().length}, ${discord.reads().length}`,
@@ -127,8 +129,9 @@ async function planning() {
   await withSite(10_000, {}, async (site, discord) => {
     const median = async (work: () => Promise<unknown>) => {
       const times = [];
-      for (let round = 0; round < 3; round++) times.push((await measure(discord, work)).seconds);
-      return `${times.sort((a, b) => a - b)[1]!.toFixed(2)} s`;
+      for (let round = 0; round < 3; round++) times.push(await measure(discord, work));
+      const { seconds, cpuSeconds } = times.sort((a, b) => a.seconds - b.seconds)[1]!;
+      return `${seconds.toFixed(2)} s (CPU ${cpuSeconds.toFixed(2)} s)`;
     };
     const handlebars = Handlebars.create();
     handlebars.registerHelper('eq', (a, b) => a === b);
@@ -196,6 +199,8 @@ async function fullGuild() {
 }
 
 await planning();
-// Both spend their time waiting on rate limits.
-if (!onlyPlanning) await Promise.all([creating(), fullGuild()]);
+if (!onlyPlanning) {
+  await creating();
+  await fullGuild();
+}
 console.log(formatTable(rows));
