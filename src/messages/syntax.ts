@@ -150,15 +150,24 @@ interface Grammar {
   lexer: { setInput(source: string): void; lex(): number | string };
 }
 
+/** Ends at text that cannot be read, which the parser then reports. */
+function* tokensOf(source: string): Generator<string> {
+  const { lexer, terminals_: names } = (Handlebars as unknown as { Parser: Grammar }).Parser;
+  lexer.setInput(source);
+  try {
+    for (let name; (name = names[Number(lexer.lex())]) !== undefined && name !== 'EOF'; ) yield name;
+  } catch {
+    return;
+  }
+}
+
 /** The parser takes quadratic time over deep nesting and long runs of white space, so it is spared both. */
 function checkShape(source: string): void {
   if (source.match(/\s+/g)?.some((run) => run.length > MAX_BLANK_RUN))
     throw templateError(`has more than ${MAX_BLANK_RUN} blanks in a row; remove them`);
-  const { lexer, terminals_: names } = (Handlebars as unknown as { Parser: Grammar }).Parser;
   const open: number[] = [];
   let depth = 0;
-  lexer.setInput(source);
-  for (let name; (name = names[Number(lexer.lex())]) !== undefined && name !== 'EOF';) {
+  for (const name of tokensOf(source)) {
     if (/^OPEN_(BLOCK|INVERSE|PARTIAL_BLOCK|SEXPR)$/.test(name)) open.push(depth++);
     else if (name === 'OPEN_INVERSE_CHAIN') depth++;
     else if (name === 'OPEN_ENDBLOCK' || name === 'CLOSE_SEXPR') depth = open.pop() ?? 0;

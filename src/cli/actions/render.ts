@@ -4,7 +4,9 @@ import { readTextFile } from '../../base/files.ts';
 import { identify } from '../../destinations/identity.ts';
 import { compileMessages, readConfigMaps } from '../../destinations/message-source.ts';
 import type { DiscordMessage } from '../../messages/discord/message.ts';
+import type { Dispatch } from '../../messages/dispatch.ts';
 import { describeProblems, loadMessages, type MessageSet } from '../../messages/dts/message-set.ts';
+import { selectEntry, typesOf } from '../../messages/dts/select.ts';
 import { preview, type Preview } from '../../messages/preview.ts';
 import { textOf } from '../../messages/values.ts';
 import { destinationsFlags } from '../../operator/flags/destinations.ts';
@@ -62,6 +64,14 @@ async function messagesFor(
   return { messages, problems: describeProblems(messages) };
 }
 
+/** A mistyped `type` or a forgotten `default` is no fault that can be found, so the reader is told what was sought. */
+function noteIfBuiltIn(messages: MessageSet, platform: Preview['platform'], dispatch: Dispatch): void {
+  if (platform === 'email' || platform === 'webhook' || messages.entries.length === 0) return;
+  if (selectEntry(messages, platform, dispatch)) return;
+  const note = `built-in message: no default ${platform} entry has one of the types ${typesOf(dispatch).join(', ')}`;
+  process.stderr.write(`${paint('dim', plain(note), process.stderr)}\n`);
+}
+
 async function show(found: FoundTemplate | undefined, options: RenderOptions): Promise<void> {
   const now = Date.now();
   const { messages, problems } = await messagesFor(found, options.dts);
@@ -77,6 +87,7 @@ async function show(found: FoundTemplate | undefined, options: RenderOptions): P
   const previews = (configured.length > 0 ? configured : [undefined]).flatMap((destination) => {
     const platform = destination ? platformOf(destination) : (options.platform ?? 'discord');
     const label = destination ? identify(destination).label : platform;
+    for (const dispatch of dispatches) noteIfBuiltIn(messages, platform, dispatch);
     return dispatches.map((dispatch) => ({ destination: label, ...preview(platform, dispatch, context, destination) }));
   });
 

@@ -13,7 +13,7 @@ function scannerTypes({ type, data }: BelfryEvent): string[] {
 }
 
 /** The entry types that suit a dispatch, the most specific first. */
-function typesOf(dispatch: Dispatch): string[] {
+export function typesOf(dispatch: Dispatch): string[] {
   if (dispatch.kind === 'alert') {
     const { event } = dispatch.alert;
     return [...scannerTypes(event), event.type, event.module, 'everything'];
@@ -25,8 +25,7 @@ function typesOf(dispatch: Dispatch): string[] {
 
 function fold(word: string | number | undefined): string {
   return String(word ?? '')
-    .trim()
-    .toLowerCase();
+    .normalize('NFKC').trim().toLowerCase();
 }
 
 /** So that `fort-update` is `fort_update`, and `maxbattle` is `max_battle`. */
