@@ -89,7 +89,7 @@ function alertCard(alert: Alert): Card {
     title: alert.state === 'resolved' ? `Resolved: ${title}` : title,
     tone: toneOf(alert),
     items: [],
-    mapUrl: mapUrlOf(positionsOf([alert])),
+    mapUrl: notice.url ? undefined : mapUrlOf(positionsOf([alert])),
     footer: `${severity} · rule ${rule.name} · ${event.source.kind} ${keyOf(event.source)}`,
     time: event.time,
   };

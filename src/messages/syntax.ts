@@ -155,7 +155,7 @@ function* tokensOf(source: string): Generator<string> {
   const { lexer, terminals_: names } = (Handlebars as unknown as { Parser: Grammar }).Parser;
   lexer.setInput(source);
   try {
-    for (let name; (name = names[Number(lexer.lex())]) !== undefined && name !== 'EOF'; ) yield name;
+    for (let name; (name = names[Number(lexer.lex())]) !== undefined && name !== 'EOF';) yield name;
   } catch {
     return;
   }

@@ -37,14 +37,19 @@ function openUrl(before: string | undefined, { text, isValue }: Span): string | 
   return start < 0 ? undefined : word.slice(start);
 }
 
+/** A value may be a whole URL, a piece of its path, a whole query or one parameter, and can never be more than that. */
+function encodeAfter(url: string, value: string): string {
+  if (!url.includes('://') || /[?&]$/.test(url)) return encodeWhole(value);
+  return url.includes('?') ? encodeComponent(value) : encodeWhole(value).replace(/[?#]/g, percentEncode);
+}
+
 /** Percent-encodes the values that land in a URL or a link's target, so that none can end it or add a parameter. */
 export function encodeInUrls(spans: readonly Span[]): Span[] {
   let url: string | undefined;
   return spans.map(({ text: raw, isValue }) => {
     let span: Span = { text: wellFormed(raw), isValue };
     if (isValue && url !== undefined) {
-      const isParameter = url.includes('?') && !/[?&]$/.test(url);
-      span = { text: isParameter ? encodeComponent(span.text) : encodeWhole(span.text), isValue, inUrl: true };
+      span = { text: encodeAfter(url, span.text), isValue, inUrl: true };
     }
     url = openUrl(url, span);
     return span;

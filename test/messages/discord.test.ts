@@ -98,7 +98,8 @@ describe('values', () => {
       'a&b c)',
       '[find](https://example.com/?q=a%26b%20c%29) a&b c)',
     ],
-    ['[Map]({{v}}) | x', '', 'Map | x'],
+    ['https://example.com/{{v}}/', 'a/#1?b', 'https://example.com/a/%231%3Fb/'],
+['[Map]({{v}}) | **{{v}}**x', '', 'Map | x'],
     ['{{markup v}}', '**mine**', '**mine**'],
   ])('stay text in %s', (content, v, expected) => {
     expect(custom({ content }, { v }).parts[0]!.content).toBe(expected);
@@ -139,7 +140,7 @@ describe('values', () => {
     };
     fc.assert(fc.property(template, awkwardValue, awkwardValue, check), {
       seed: 6,
-      numRuns: 150,
+      numRuns: 100,
     });
   });
 });

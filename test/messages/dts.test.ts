@@ -138,7 +138,7 @@ describe('variables', () => {
     const text =
       '{{time}} {{tthh}}:{{tthm}}:{{tths}} | {{areas}} | {{distance}}m {{bearing}}° {{bearingEmoji}} {{{googleMapUrl}}}';
     expect(shown(text, event, { timeZone: 'Asia/Tokyo' }, { origin: { latitude: 51, longitude: 3.99 } })).toBe(
-      '20:32:05 1:2:5 | payments, Aalst | 700m 90° ➡️ https://maps.google.com/maps?q=51,4',
+      '20:32:05 1:2:5 | Aalst | 700m 90° ➡️ https://maps.google.com/maps?q=51,4',
     );
   });
 

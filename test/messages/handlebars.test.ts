@@ -125,7 +125,7 @@ describe('bad and hostile templates', () => {
       ['a\n{{lowercas name}}', 'line 2, column 1: there is no helper "lowercas"; did you mean lowercase?'],
       ['{{#if a}}', 'line 1: a block or {{ is never closed'],
       ['{{a}}\n\0', 'line 2: is not valid Handlebars'],
-['{{#if a}}{{/each}}', "line 1: if doesn't match each"],
+      ['{{#if a}}{{/each}}', "line 1: if doesn't match each"],
       ['{{#if eq a b}}{{/if}}', "put a helper's call in parentheses"],
       ['{{#*inline "a"}}{{/inline}}', 'not supported'],
       ['{{#if a}}'.repeat(3000) + '{{/if}}'.repeat(3000), 'nested more than 200 deep'],

@@ -36,5 +36,6 @@ export function toMarkdown(spans: readonly Span[]): string {
     // Nothing can be escaped inside code, so a backtick gives way to its look-alike.
     return { ...span, text: inCode ? text.replaceAll('`', '\u02CB') : escapeMarkdown(text) };
   });
-  return joinSpans(escaped).replace(/(?<!\\)\[([^[\]\n]{0,200})\]\(\)/g, '$1');
+  // An empty value can leave a link with no target, or bold with no text.
+  return joinSpans(escaped).replace(/(?<![\\*])\*{4}(?!\*)/g, '').replace(/(?<!\\)\[([^[\]\n]{0,200})\]\(\)/g, '$1');
 }

@@ -25,7 +25,9 @@ export function typesOf(dispatch: Dispatch): string[] {
 
 function fold(word: string | number | undefined): string {
   return String(word ?? '')
-    .normalize('NFKC').trim().toLowerCase();
+    .normalize('NFKC')
+    .trim()
+    .toLowerCase();
 }
 
 /** So that `fort-update` is `fort_update`, and `maxbattle` is `max_battle`. */

@@ -199,11 +199,13 @@ const DERIVATIONS: ReadonlyMap<string, Derive> = new Map(
   }),
 );
 
-export function scannerVariables({ type, data }: BelfryEvent, messages: MessageSet): JsonObject {
+export function scannerVariables({ type, data, areas, source }: BelfryEvent, messages: MessageSet): JsonObject {
   const message = isObject(data.payload) ? data.payload : {};
   // Scanners write snake_case, so a name in camelCase comes from a producer that has done the look-up itself.
   const supplied = Object.entries(message).filter(([name]) => /[A-Z]/.test(name));
   const derived = Object.entries(DERIVATIONS.get(type)?.(message, messages, data) ?? {});
   const known = derived.filter(([, value]) => value !== undefined);
-  return { description: message.description, ...Object.fromEntries([...known, ...supplied]) };
+  // Players know the names of fences, and not that of a namespace.
+  const matched = areas.filter((area) => area !== source.namespace);
+  return { description: message.description, areas: matched.join(', '), matched, ...Object.fromEntries([...known, ...supplied]) };
 }
