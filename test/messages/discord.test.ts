@@ -99,7 +99,7 @@ describe('values', () => {
       '[find](https://example.com/?q=a%26b%20c%29) a&b c)',
     ],
     ['https://example.com/{{v}}/', 'a/#1?b', 'https://example.com/a/%231%3Fb/'],
-['[Map]({{v}}) | **{{v}}**x', '', 'Map | x'],
+    ['[Map]({{v}}) | **{{v}}**x', '', 'Map | x'],
     ['{{markup v}}', '**mine**', '**mine**'],
   ])('stay text in %s', (content, v, expected) => {
     expect(custom({ content }, { v }).parts[0]!.content).toBe(expected);

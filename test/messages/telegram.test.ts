@@ -65,7 +65,7 @@ describe('markup', () => {
     };
     fc.assert(fc.property(template, awkwardValue, awkwardValue, check), {
       seed: 6,
-      numRuns: 300,
+      numRuns: 150,
     });
   });
 

@@ -37,5 +37,7 @@ export function toMarkdown(spans: readonly Span[]): string {
     return { ...span, text: inCode ? text.replaceAll('`', '\u02CB') : escapeMarkdown(text) };
   });
   // An empty value can leave a link with no target, or bold with no text.
-  return joinSpans(escaped).replace(/(?<![\\*])\*{4}(?!\*)/g, '').replace(/(?<!\\)\[([^[\]\n]{0,200})\]\(\)/g, '$1');
+  return joinSpans(escaped)
+    .replace(/(?<![\\*])\*{4}(?!\*)/g, '')
+    .replace(/(?<!\\)\[([^[\]\n]{0,200})\]\(\)/g, '$1');
 }

@@ -207,5 +207,10 @@ export function scannerVariables({ type, data, areas, source }: BelfryEvent, mes
   const known = derived.filter(([, value]) => value !== undefined);
   // Players know the names of fences, and not that of a namespace.
   const matched = areas.filter((area) => area !== source.namespace);
-  return { description: message.description, areas: matched.join(', '), matched, ...Object.fromEntries([...known, ...supplied]) };
+  return {
+    description: message.description,
+    areas: matched.join(', '),
+    matched,
+    ...Object.fromEntries([...known, ...supplied]),
+  };
 }
