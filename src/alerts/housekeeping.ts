@@ -1,10 +1,10 @@
 // Keeps the database from growing without end.
-import { keyOf } from '../api/resource.ts';
 import { deleteLapsedMemories } from '../store/alerts/memory.ts';
 import { listQueues } from '../store/alerts/queues.ts';
 import { lastIdBeyond, listHistoryNamespaces, pruneHistory } from '../store/alerts/retention.ts';
 import { dropStale } from './outbox/expiry.ts';
 import type { AlertServices } from './services.ts';
+import { scheduleOf } from './summaries/buffers.ts';
 
 export interface Retention {
   ageMs: number;
@@ -16,7 +16,7 @@ export interface Retention {
 async function dropAbandoned(services: AlertServices, { ageMs }: Retention): Promise<void> {
   const { store, summaries, router } = services;
   for (const queue of await listQueues(store.db, {})) {
-    const lacksSchedule = queue.kind === 'buffer' && !summaries.has(keyOf({ ...queue, name: queue.schedule }));
+    const lacksSchedule = queue.kind === 'buffer' && !summaries.get(scheduleOf(queue));
     if (lacksSchedule || router.locate(queue).state === 'waiting') await dropStale(services, queue, ageMs);
   }
 }

@@ -6,7 +6,7 @@ import type { Bell } from './bell.ts';
 import type { Router } from './router.ts';
 import type { Rulebook } from './rulebook.ts';
 import type { Audiences } from './subscriptions/audiences.ts';
-import type { Summary } from './summaries/schedule.ts';
+import type { Schedules } from './summaries/schedules.ts';
 
 /** What every stage on the way from an event to a message works with. */
 export interface AlertServices {
@@ -16,8 +16,7 @@ export interface AlertServices {
   rules: Rulebook;
   router: Router;
   audiences: Audiences;
-  /** The valid SummarySchedules, by key. */
-  summaries: Map<string, Summary>;
+  summaries: Schedules;
   activity: Activity;
   /** Rung when something has been queued, so that this replica need not wait for its next poll. */
   outboxBell: Bell;

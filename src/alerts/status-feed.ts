@@ -5,7 +5,7 @@ import type { AlertServices } from './services.ts';
 
 const POLL_MS = 500;
 /** However busy an object is, its counts are written to its status no more often than this. */
-export const MIN_STATUS_INTERVAL_MS = 5000;
+const MIN_STATUS_INTERVAL_MS = 5000;
 
 /** On every replica: stores what it has counted. */
 export async function storeActivity({ activity, store, clock }: AlertServices, signal: AbortSignal): Promise<void> {

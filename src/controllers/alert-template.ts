@@ -115,7 +115,8 @@ export function alertTemplateController(
   });
   return {
     kind: AlertTemplate,
-    async reconcile(resource, { references, requested, emit }): Promise<Outcome<Status>> {
+    async reconcile(resource, context): Promise<Outcome<Status>> {
+      const { references, requested } = context;
       const { metadata, spec } = resource;
       const lastResend = await handleRequests(services, resource, requested);
       const status = { ...(await statusOf(services, resource)), lastResend };
@@ -138,7 +139,7 @@ export function alertTemplateController(
       if (before !== undefined && before !== digest(contents)) await retryNow(services, metadata);
       const verdict = verdictOn(status);
       if (status.failed > (resource.status.failed ?? 0))
-        emit({ type: 'Warning', reason: verdict.reason, message: verdict.message });
+        context.emit({ type: 'Warning', reason: verdict.reason, message: verdict.message });
       return { status, message: messageFor(status, verdict), verdicts: [verdict], failure };
     },
     release(key) {

@@ -41,7 +41,7 @@ export function summaryScheduleController(
   return {
     kind: SummarySchedule,
     async reconcile({ metadata, spec }, { references, requested }): Promise<Outcome<Status>> {
-      const { summary, problems } = compileSummary(spec);
+      const { summary, problems } = services.summaries.compile(spec);
       if (!summary) throw new InvalidSpecError(problems);
       const { buffered, ...diary } = await runSchedule(services, {
         key: metadata,

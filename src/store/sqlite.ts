@@ -1,6 +1,6 @@
 import type { DatabaseSync, DatabaseSyncInstance } from '@photostructure/sqlite';
 import { Kysely, SqliteDialect, type SqliteDatabase, type SqliteStatement } from 'kysely';
-import type { Database, Store, Tables, Transaction } from './schema.ts';
+import type { Database, Store, Tables, Transaction, TransactionOptions } from './schema.ts';
 
 const MAX_CACHED_STATEMENTS = 256;
 const MAX_WRITES_PER_COMMIT = 256;
@@ -34,7 +34,7 @@ function adapt(connection: DatabaseSyncInstance): SqliteDatabase {
   };
 }
 
-interface Write {
+interface Write extends TransactionOptions {
   work: (transaction: Transaction) => Promise<unknown>;
   resolve: (value: unknown) => void;
   reject: (error: unknown) => void;
@@ -53,9 +53,9 @@ class SqliteStore implements Store {
     this.db = new Kysely<Tables>({ dialect: new SqliteDialect({ database: adapt(connection) }) });
   }
 
-  transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  transaction<T>(work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ work, resolve: resolve as Write['resolve'], reject });
+      this.#waiting.push({ ...options, work, resolve: resolve as Write['resolve'], reject });
       this.#draining ??= this.#drain();
     });
   }
@@ -77,6 +77,7 @@ class SqliteStore implements Store {
     const answers: (() => void)[] = [];
     let fatal: unknown;
     try {
+      this.#connection.exec(`pragma synchronous = ${writes.every(({ lazy }) => lazy) ? 'normal' : 'full'}`);
       await this.db.transaction().execute(async (transaction) => {
         for (const { work, resolve, reject } of writes) {
           this.#connection.exec('savepoint write');

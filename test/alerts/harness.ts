@@ -11,7 +11,7 @@ import { publish } from '../../src/alerts/publish.ts';
 import { Router } from '../../src/alerts/router.ts';
 import { Rulebook } from '../../src/alerts/rulebook.ts';
 import { Audiences } from '../../src/alerts/subscriptions/audiences.ts';
-import { compileSummary } from '../../src/alerts/summaries/schedule.ts';
+import { Schedules } from '../../src/alerts/summaries/schedules.ts';
 import type { BelfryEvent } from '../../src/api/event.ts';
 import { AlertRule } from '../../src/api/kinds/alert-rule.ts';
 import { AlertTemplate } from '../../src/api/kinds/alert-template.ts';
@@ -80,7 +80,7 @@ export function engineOn(store: Store, { clock = new SteppedClock(), discordUrl 
     ...{ store, clock, audiences, log: silentLog },
     rules: new Rulebook(OPERATOR_NAMESPACE, (name) => find('Namespace', `/${name}`)?.metadata.labels),
     router: new Router(audiences),
-    summaries: new Map(),
+    summaries: new Schedules(),
     activity: new Activity(new Registry()),
     outboxBell: new Bell(clock),
     courier: createCourier({ http, guard, clock, settings, discord }),
@@ -115,8 +115,7 @@ export function engineOn(store: Store, { clock = new SteppedClock(), discordUrl 
         objects.set(`${kind}/${keyOf(metadata)}`, object);
         if (kind === 'AlertRule') services.rules.set(metadata, parseResource(AlertRule, object));
         if (kind === 'AlertTemplate') services.router.set(metadata, parseResource(AlertTemplate, object));
-        if (kind === 'SummarySchedule')
-          services.summaries.set(keyOf(metadata), compileSummary(parseResource(SummarySchedule, object).spec).summary!);
+        if (kind === 'SummarySchedule') services.summaries.set(metadata, parseResource(SummarySchedule, object));
         catchUp.changed(metadata.namespace);
       }
     },

@@ -43,3 +43,14 @@ it('lets one operator at a time have a state folder', async () => {
   unlock();
   (await lockState(state))();
 });
+
+it('skips the sync only for a commit whose writes are all lazy', async () => {
+  const store = await scratchStore();
+  const level = (lazy: boolean) =>
+    store.transaction(
+      async (transaction) => (await sql<any>`pragma synchronous`.execute(transaction)).rows[0].synchronous,
+      { lazy },
+    );
+  expect(await level(true)).toBe(1);
+  expect(await Promise.all([level(true), level(false)])).toEqual([2, 2]);
+});

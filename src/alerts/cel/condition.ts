@@ -76,7 +76,7 @@ function compile(module: ModuleName, source: string): Condition {
         if (typeof result !== 'boolean') throw new Error('the result is neither true nor false');
         return result;
       } catch (cause) {
-        if (cause instanceof EvaluationError && cause.node?.op === 'id' && variables.isPending(String(cause.node.args)))
+        if (cause instanceof EvaluationError && cause.node?.op === 'id' && variables.isPending(cause.node.args))
           return undefined;
         throw explain(cause, source, module);
       }

@@ -5,7 +5,7 @@ import { messageOf } from '../../base/errors.ts';
 import { childrenOf, descendantsOf } from './syntax.ts';
 
 /** A unit is about one item or 16 characters handled. */
-export const MAX_COST = 5_000_000;
+const MAX_COST = 5_000_000;
 const STEP_COST = 10;
 const PATTERN_COST = 20_000;
 const MAX_PATTERN_LENGTH = 2048;

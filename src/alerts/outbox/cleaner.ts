@@ -2,7 +2,7 @@
 import { withDeadline } from '../../base/async.ts';
 import { sleep } from '../../base/clock.ts';
 import { PermanentError } from '../../base/errors.ts';
-import { claimCleanups, deleteCleanup, type Cleanup } from '../../store/alerts/cleanups.ts';
+import { claimCleanups, deleteCleanup, isCleanupDue, type Cleanup } from '../../store/alerts/cleanups.ts';
 import { routeTo, type OutboxServices } from './sender.ts';
 
 const POLL_MS = 1000;
@@ -32,16 +32,19 @@ export async function runCleaner(services: OutboxServices, signal: AbortSignal):
   const { store, clock, audiences } = services;
   while (!signal.aborted) {
     const now = clock.now();
+    if (!(await isCleanupDue(store.db, now))) {
+      await sleep(clock, POLL_MS, signal);
+      continue;
+    }
     const due = await store.transaction((transaction) =>
       claimCleanups(transaction, { now, retryAt: now + RETRY_MS, limit: MAX_AT_ONCE }),
     );
-    if (due.length > 0) await audiences.refresh();
+    await audiences.refresh();
     await Promise.all(
       due.map(async (cleanup) => {
         if ((await remove(services, cleanup, signal)) || cleanup.attempts >= MAX_ATTEMPTS)
           await store.transaction((transaction) => deleteCleanup(transaction, cleanup));
       }),
     );
-    if (due.length < MAX_AT_ONCE) await sleep(clock, POLL_MS, signal);
   }
 }

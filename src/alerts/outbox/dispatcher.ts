@@ -6,7 +6,7 @@ import { gather } from './gather.ts';
 import { LEASE_MS, Sender, type OutboxServices } from './sender.ts';
 
 /** How many queues one replica sends from at once. The lower two keep a slow destination or namespace from taking all. */
-export const MAX_SENDERS = { total: 1024, perNamespace: 128, perDestination: 16 };
+const MAX_SENDERS = { total: 1024, perNamespace: 128, perDestination: 16 };
 const POLL_MS = 500;
 const SHUTDOWN_GRACE_MS = 5000;
 

@@ -1,5 +1,4 @@
 // Turns a batch or summary queue that is due into messages in its lane's send queue.
-import { keyOf } from '../../api/resource.ts';
 import { loadMessages } from '../../messages/dts/message-set.ts';
 import { alertOf, readAlerts } from '../../store/alerts/alerts.ts';
 import { enqueueDigest, optionsOf, readQueued, type DeliveryRow } from '../../store/alerts/deliveries.ts';
@@ -8,11 +7,12 @@ import { slices, transact } from '../../store/alerts/sql.ts';
 import type { Transaction } from '../../store/schema.ts';
 import { templateOf } from '../router.ts';
 import type { AlertServices } from '../services.ts';
+import { scheduleOf } from '../summaries/buffers.ts';
 import { planBatches, planSummaries, type Digest, type Member } from './digests.ts';
 import { drop, hasExpired } from './expiry.ts';
 
 /** A larger buffer goes out in several rounds, each grouped and numbered by itself. */
-export const MAX_GATHERED = 5000;
+const MAX_GATHERED = 5000;
 const WITHOUT_SCHEDULE = { maxPerMessage: 25 };
 const WITHOUT_BATCHING = { intervalMs: 0, maxSize: 100 };
 
@@ -26,7 +26,7 @@ async function summarise(
   queue: Queue,
   rows: readonly DeliveryRow[],
 ): Promise<Digest[]> {
-  const summary = summaries.get(keyOf({ namespace: queue.namespace, name: queue.schedule }));
+  const summary = summaries.get(scheduleOf(queue));
   const template = router.get(templateOf(queue));
   const context = { messages: loadMessages(), organization: '', now: clock.now() };
   const members: (Member & { group: string })[] = [];

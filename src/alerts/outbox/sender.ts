@@ -89,7 +89,8 @@ export class Sender {
   async #step<T>(work: (transaction: Transaction, now: number, counts: Counts) => Promise<T>): Promise<T> {
     const { store, clock, activity } = this.#services;
     const counts: Counts = {};
-    const result = await transact(store, (transaction) => work(transaction, clock.now(), counts));
+    // The next message need not wait for the disk. At worst, a power cut repeats the last few under their own keys.
+    const result = await transact(store, (transaction) => work(transaction, clock.now(), counts), { lazy: true });
     for (const [name, count] of Object.entries(counts)) activity.delivered(this.#queue, name as DeliveryResult, count);
     return result;
   }

@@ -16,7 +16,7 @@ import type { Transaction } from '../../store/schema.ts';
 import type { DeliveryResult } from '../activity.ts';
 import { drop, hasExpired } from './expiry.ts';
 
-export const MAX_RECORDED_ATTEMPTS = 20;
+const MAX_RECORDED_ATTEMPTS = 20;
 const FIRST_RETRY_MS = 1000;
 const MAX_RETRY_MS = 60_000;
 const MAX_RETRY_AFTER_MS = 24 * 3_600_000;

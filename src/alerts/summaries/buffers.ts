@@ -26,6 +26,10 @@ export function bufferOf({ namespace, name }: ObjectKey): QueueFilter {
   return { kind: 'buffer', namespace, schedule: name };
 }
 
+export function scheduleOf({ namespace, schedule }: Queue): ObjectKey {
+  return { namespace, name: schedule };
+}
+
 export function sizeOf(queues: readonly Queue[]): number {
   return queues.reduce((total, { size }) => total + size, 0);
 }
@@ -34,7 +38,7 @@ export function sizeOf(queues: readonly Queue[]): number {
 export async function tidyBuffers(services: AlertServices, filter: QueueFilter): Promise<Queue[]> {
   const { store, summaries } = services;
   for (const queue of await listQueues(store.db, filter)) {
-    const summary = summaries.get(keyOf({ namespace: queue.namespace, name: queue.schedule }));
+    const summary = summaries.get(scheduleOf(queue));
     await dropStale(services, queue, summary?.maxAgeMs);
   }
   return listQueues(store.db, filter);
@@ -60,10 +64,10 @@ export async function summariesOfChannel(services: AlertServices, channelId: str
       return isServed ? { namespace: template.namespace, name } : [];
     }),
   );
-  const holding = queues.map(({ namespace, schedule }) => ({ namespace, name: schedule }));
+  const holding = queues.map(scheduleOf);
   return [...new Map([...subscribed, ...holding].map((schedule) => [keyOf(schedule), schedule]))].map(
-    ([key, schedule]) => {
-      const summary = summaries.get(key);
+    ([, schedule]) => {
+      const summary = summaries.get(schedule);
       return {
         schedule,
         buffered: sizeOf(

@@ -15,12 +15,15 @@ export interface Summary {
   spec: SummaryScheduleSpec;
   maxAgeMs: number;
   groupOf(alert: Alert, context: RenderContext): string;
-  nextAfter(time: number): number | undefined;
-  nextReportAfter(time: number): number | undefined;
+  nextAfter: (time: number) => number | undefined;
+  nextReportAfter: (time: number) => number | undefined;
 }
 
 /** There is a summary unless there are problems. */
-export function compileSummary(spec: SummaryScheduleSpec): { summary?: Summary; problems: Problem[] } {
+export function compileSummary(
+  spec: SummaryScheduleSpec,
+  zoneNamed = parseZone,
+): { summary?: Summary; problems: Problem[] } {
   const problems: Problem[] = [];
   const attempt = <T>(path: FieldPath, compile: () => T): T | undefined => {
     try {
@@ -30,12 +33,12 @@ export function compileSummary(spec: SummaryScheduleSpec): { summary?: Summary; 
       return undefined;
     }
   };
-  const cronsOf = (times: readonly string[], ...path: FieldPath): ReturnType<typeof parseTimes> =>
+  const cronsOf = (times: readonly string[], ...path: FieldPath): string[] =>
     times.flatMap((text, index) => attempt([...path, index], () => parseTimes(text)) ?? []);
 
   const times = cronsOf(spec.times, 'times');
   const reportTimes = cronsOf(spec.report?.times ?? [], 'report', 'times');
-  const zone = attempt(['timeZone'], () => parseZone(spec.timeZone));
+  const zone = attempt(['timeZone'], () => zoneNamed(spec.timeZone));
   const groupBy = attempt(['groupBy'], () => compileTemplate(spec.groupBy));
   if (!zone || !groupBy || problems.length > 0) return { problems };
 

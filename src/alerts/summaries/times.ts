@@ -36,20 +36,25 @@ function cronOfToken(token: string): string {
   return `${start % 60} ${hours.join()} * * ${days}`;
 }
 
-function compileCron(pattern: string): Cron {
-  let cron;
+/** Made anew for each use, since one takes a great deal of memory to keep. */
+function cronOf(pattern: string): Cron {
+  return new Cron(pattern, { utcOffset: 0, mode: '5-or-6-parts' });
+}
+
+function checkCron(pattern: string): string {
+  let first;
   try {
-    cron = new Cron(pattern, { utcOffset: 0, mode: '5-or-6-parts' });
+    first = cronOf(pattern).nextRun(new Date(0));
   } catch (error) {
     refuse(`"${pattern}" is not a cron expression: ${messageOf(error).replace('CronPattern: ', '')}`);
   }
-  return cron.nextRun(new Date(0)) ? cron : refuse(`"${pattern}" names a day that never comes`);
+  return first ? pattern : refuse(`"${pattern}" names a day that never comes`);
 }
 
-/** One item of `times`: a cron expression, or any number of times such as `weekday07:30`. */
-export function parseTimes(text: string): Cron[] {
+/** From one item of `times`, a cron expression or any number of times such as `weekday07:30`, to cron expressions. */
+export function parseTimes(text: string): string[] {
   const trimmed = text.trim();
-  return /^@|[*?]/.test(trimmed) ? [compileCron(trimmed)] : trimmed.split(/\s+/).map(cronOfToken).map(compileCron);
+  return /^@|[*?]/.test(trimmed) ? [checkCron(trimmed)] : trimmed.split(/\s+/).map(cronOfToken);
 }
 
 /** How far the zone's clocks are ahead of UTC at an instant, in milliseconds. */
@@ -87,7 +92,7 @@ function nextOf(cron: Cron, zone: Zone, after: number): number {
 }
 
 /** The first firing later than `after`, if there is one. */
-export function nextTime(crons: readonly Cron[], zone: Zone, after: number): number | undefined {
-  const next = crons.reduce((first, cron) => Math.min(first, nextOf(cron, zone, after)), Infinity);
+export function nextTime(crons: readonly string[], zone: Zone, after: number): number | undefined {
+  const next = crons.reduce((first, cron) => Math.min(first, nextOf(cronOf(cron), zone, after)), Infinity);
   return Number.isFinite(next) ? next : undefined;
 }

@@ -19,13 +19,13 @@ import {
   type ChannelSummary,
   type SummaryBuffer,
 } from '../../alerts/summaries/buffers.ts';
-import { compileSummary } from '../../alerts/summaries/schedule.ts';
+import { Schedules } from '../../alerts/summaries/schedules.ts';
 import type { BelfryEvent, EventSink, Finding, ModuleName } from '../../api/event.ts';
 import { findKind } from '../../api/kinds.ts';
 import { AlertRule } from '../../api/kinds/alert-rule.ts';
 import { AlertTemplate } from '../../api/kinds/alert-template.ts';
 import { SummarySchedule } from '../../api/kinds/summary-schedule.ts';
-import { keyOf, NAMESPACE, type Kind, type ObjectKey, type Resource } from '../../api/resource.ts';
+import { NAMESPACE, type Kind, type ObjectKey, type Resource } from '../../api/resource.ts';
 import { sleep } from '../../base/clock.ts';
 import { sameJson } from '../../base/json.ts';
 import { alertRuleController } from '../../controllers/alert-rule.ts';
@@ -71,11 +71,7 @@ function followCatalog({ catalog }: Operator, services: AlertServices, changed: 
   }
   follow(AlertRule, (key, resource) => rules.set(key, resource));
   follow(AlertTemplate, (key, resource) => router.set(key, resource));
-  follow(SummarySchedule, (key, resource) => {
-    const summary = resource && compileSummary(resource.spec).summary;
-    if (summary) summaries.set(keyOf(key), summary);
-    else summaries.delete(keyOf(key));
-  });
+  follow(SummarySchedule, (key, resource) => summaries.set(key, resource));
   catalog.subscribe(NAMESPACE, ({ name }, before, after) => {
     if (sameJson(before?.metadata.labels, after?.metadata.labels)) return;
     rules.labelsChanged(name);
@@ -123,7 +119,7 @@ export function installAlerts(operator: Operator, discord: DiscordService): Aler
       (name) => catalog.get(NAMESPACE, { namespace: '', name })?.metadata.labels,
     ),
     router: new Router(audiences),
-    summaries: new Map(),
+    summaries: new Schedules(),
     activity: new Activity(operator.registry),
     outboxBell: new Bell(clock),
     courier: createCourier({ http, guard, clock, settings, discord }),

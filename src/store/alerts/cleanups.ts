@@ -13,6 +13,11 @@ export async function addCleanup(db: Database, lane: Lane, messageIds: string[],
     .execute();
 }
 
+export async function isCleanupDue(db: Database, now: number): Promise<boolean> {
+  const due = await db.selectFrom('message_cleanups').select('id').where('due_at', '<=', now).limit(1).execute();
+  return due.length > 0;
+}
+
 /** Takes those that are due, by putting them off until `retryAt`. One that is not deleted by then comes up again. */
 export function claimCleanups(
   db: Database,

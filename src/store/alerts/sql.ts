@@ -1,7 +1,7 @@
 // What the alert queries share: many rows at a time, and the locks that only PostgreSQL needs.
 import { CompiledQuery, PostgresAdapter, sql, type Insertable } from 'kysely';
 import { codeOf } from '../../base/errors.ts';
-import type { Database, Store, Tables, Transaction } from '../schema.ts';
+import type { Database, Store, Tables, Transaction, TransactionOptions } from '../schema.ts';
 
 const MAX_ROWS_PER_STATEMENT = 256;
 const MAX_DEADLOCK_RETRIES = 3;
@@ -54,10 +54,14 @@ export async function lockSources(transaction: Transaction, namespaces: Iterable
 }
 
 /** For work that locks several queues. PostgreSQL ends a deadlock by failing one side, which then goes again. */
-export async function transact<T>(store: Store, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+export async function transact<T>(
+  store: Store,
+  work: (transaction: Transaction) => Promise<T>,
+  options?: TransactionOptions,
+): Promise<T> {
   for (let retries = 0; ; retries++) {
     try {
-      return await store.transaction(work);
+      return await store.transaction(work, options);
     } catch (error) {
       if (codeOf(error) !== DEADLOCK || retries === MAX_DEADLOCK_RETRIES) throw error;
     }

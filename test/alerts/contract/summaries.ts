@@ -15,10 +15,11 @@ export function summariesContract(open: () => Promise<Store>) {
     schedule(spec);
     engine.apply(rule('watch', { summaryRef: { name: 'daily' } }), template([hook.destination]));
     engine.start();
+    const key = { namespace: 'default', name: 'daily' };
     const look = (isRequested = false) =>
       runSchedule(services, {
-        key: { namespace: 'default', name: 'daily' },
-        summary: services.summaries.get('default/daily')!,
+        key,
+        summary: services.summaries.get(key)!,
         isRequested,
         buildReport: () => reportFinding(services.store.db, 'default', clock.now()),
       });
