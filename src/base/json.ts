@@ -13,8 +13,22 @@ export function canonicalJson(value: unknown): string {
   );
 }
 
+function isPlain(value: unknown): value is JsonObject {
+  return isObject(value) && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/** Whether the two give the same canonical JSON. Every reconcile asks, so plain data is compared without making it. */
 export function sameJson(a: unknown, b: unknown): boolean {
-  return canonicalJson(a) === canonicalJson(b);
+  if (a === b) return true;
+  if (Array.isArray(a) && Array.isArray(b))
+    return a.length === b.length && a.every((item, index) => sameJson(item, b[index]));
+  if (!isPlain(a) || !isPlain(b)) return canonicalJson(a) === canonicalJson(b);
+  const keysOf = (object: JsonObject): string[] => Object.keys(object).filter((key) => object[key] !== undefined);
+  const keys = keysOf(a);
+  return (
+    keys.length === keysOf(b).length &&
+    keys.every((key) => Object.hasOwn(b, key) && b[key] !== undefined && sameJson(a[key], b[key]))
+  );
 }
 
 /** 128 bits of SHA-256, in hex, whatever the order of keys. */

@@ -1,9 +1,11 @@
 // V8 grows its heap by some 40 MB while modules load, and an idle process allocates too little to give that back.
 // A tight heap slows real work down, though. So it may grow freely only while the process is busy.
+import { performance } from 'node:perf_hooks';
 import { setFlagsFromString } from 'node:v8';
 
 const SAMPLE_MS = 1000;
-const BUSY_SHARE_OF_A_CORE = 0.4;
+/** Of the event loop's time, not of a core, so that a process with a low CPU limit counts as busy too. */
+const BUSY_SHARE = 0.25;
 
 function allowGrowth(isAllowed: boolean): void {
   setFlagsFromString(`--semi-space-growth-factor=${isAllowed ? 2 : 1}`);
@@ -14,14 +16,14 @@ function allowGrowth(isAllowed: boolean): void {
 export function keepHeapSmall(): () => void {
   allowGrowth(false);
   return () => {
-    let before = process.cpuUsage();
+    let before = performance.eventLoopUtilization();
     let wasBusy = false;
+    let isAllowed = false;
     setInterval(() => {
-      const { user, system } = process.cpuUsage(before);
-      before = process.cpuUsage();
-      const isBusy = (user + system) / 1000 > BUSY_SHARE_OF_A_CORE * SAMPLE_MS;
+      const isBusy = performance.eventLoopUtilization(before).utilization > BUSY_SHARE;
+      before = performance.eventLoopUtilization();
       // One busy second may be no more than a library that is loaded on first use.
-      allowGrowth(isBusy && wasBusy);
+      if (isBusy === wasBusy && isBusy !== isAllowed) allowGrowth((isAllowed = isBusy));
       wasBusy = isBusy;
     }, SAMPLE_MS).unref();
   };

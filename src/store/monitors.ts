@@ -66,6 +66,15 @@ export function listLookKeys(db: Database, kind: string): Promise<(ObjectKey & {
   return db.selectFrom('monitor_looks').select(['namespace', 'name', 'looked_at']).where('kind', '=', kind).execute();
 }
 
+async function countHistory(db: Database, monitor: MonitorKey): Promise<number> {
+  const { total } = await db
+    .selectFrom('monitor_history')
+    .where(ownedBy(monitor))
+    .select((select) => select.fn.countAll<number>().as('total'))
+    .executeTakeFirstOrThrow();
+  return total;
+}
+
 export async function appendHistory(db: Database, monitor: MonitorKey, events: readonly BelfryEvent[]): Promise<void> {
   if (events.length === 0) return;
   const { kind, namespace, name } = monitor;
@@ -75,6 +84,8 @@ export async function appendHistory(db: Database, monitor: MonitorKey, events: r
       .values({ kind, namespace, name, subject: event.subject, time: event.time, event: JSON.stringify(event) })
       .execute();
   }
+  // Most monitors are far from either limit, and one count is cheaper than the deletes.
+  if ((await countHistory(db, monitor)) <= MAX_HISTORY_PER_SUBJECT) return;
   const newestFirst = db
     .selectFrom('monitor_history')
     .select('id')
@@ -98,9 +109,7 @@ export async function readHistory(
   { offset, limit }: { offset: number; limit: number },
 ): Promise<{ total: number; entries: { id: number; event: BelfryEvent }[] }> {
   const history = db.selectFrom('monitor_history').where(ownedBy(monitor));
-  const { total } = await history
-    .select((select) => select.fn.countAll<number>().as('total'))
-    .executeTakeFirstOrThrow();
+  const total = await countHistory(db, monitor);
   const rows = await history.select(['id', 'event']).orderBy('id', 'desc').limit(limit).offset(offset).execute();
   return { total, entries: rows.map(({ id, event }) => ({ id, event: JSON.parse(event) as BelfryEvent })) };
 }

@@ -5,7 +5,7 @@ import { sleep, systemClock } from '../../src/base/clock.ts';
 import { decodeText } from '../../src/base/decode.ts';
 import { durationMs } from '../../src/base/duration.ts';
 import { messageOf } from '../../src/base/errors.ts';
-import { digest } from '../../src/base/json.ts';
+import { canonicalJson, digest, sameJson } from '../../src/base/json.ts';
 import { parseJsonc } from '../../src/base/jsonc.ts';
 import { createLogger } from '../../src/base/log.ts';
 import { truncate } from '../../src/base/text.ts';
@@ -115,4 +115,20 @@ it('cuts text to its limit without splitting a character', () => {
     }),
     { seed: 1 },
   );
+});
+
+it('takes two values for the same exactly when their canonical JSON is', () => {
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 2 },
+      fc.constantFrom(undefined, null, 0, Number.NaN, '0', new Date(0), new Date(1)),
+      fc.array(tie('value'), { maxLength: 2 }),
+      fc.dictionary(fc.constantFrom('a', 'b', 'constructor'), tie('value'), { maxKeys: 2 }),
+    ),
+  }));
+  fc.assert(
+    fc.property(value, value, (a, b) => sameJson(a, b) === (canonicalJson(a) === canonicalJson(b))),
+    { seed: 1, numRuns: 3000 },
+  );
+  expect(sameJson({ a: 1, b: [{ c: undefined }] }, { b: [{}], a: 1 })).toBe(true);
 });

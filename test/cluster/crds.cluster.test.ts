@@ -44,7 +44,10 @@ test('the API server fills in the same defaults as the operator, and prints ever
   await bed.apply(KINDS.map(({ kind }) => object(kind, 'least', MINIMAL[kind]!)));
   for (const kind of KINDS) {
     const stored = await bed.get(kind.kind, 'least');
-    expect(stored.spec, kind.kind).toEqual(parseResource(kind, { ...stored, spec: MINIMAL[kind.kind] }).spec);
+    const { spec } = parseResource(kind, { ...stored, spec: MINIMAL[kind.kind] });
+    expect(parseResource(kind, stored).spec, kind.kind).toEqual(spec);
+    // Those inside list items are left to the operator.
+    expect(Object.keys(stored.spec).sort(), kind.kind).toEqual(Object.keys(spec as object).sort());
     expect(stored.status, kind.kind).toEqual({ observedGeneration: -1 });
     const { columnDefinitions } = await bed.site.admin.api.request<any>({
       path: collectionPath(kind, bed.namespace),

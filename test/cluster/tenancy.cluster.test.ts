@@ -3,11 +3,13 @@ import { once } from 'node:events';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { GROUP } from '../../src/api/resource.ts';
 import { Semaphore } from '../../src/base/async.ts';
 import { discordStandIn } from '../standins/discord/fixture.ts';
+import { freePort } from '../support/process.ts';
 import { clusterTestbed, conditionOf } from '../support/testbed.ts';
 import { webhookSink } from '../support/webhook-sink.ts';
-import { freePort } from '../support/process.ts';
+import { grant } from './account.ts';
 import {
   certMonitor,
   eventPipeline,
@@ -38,7 +40,7 @@ async function sink() {
   return started;
 }
 
-test("one namespace reaches neither another's Secrets nor its events", async () => {
+test("one namespace reaches neither another's Secrets nor its events nor its history", async () => {
   const [bed, discord, ownSink, nosySink] = await Promise.all([clusterTestbed(), discordStandIn(), sink(), sink()]);
   const [owner, nosy] = [`${bed.namespace}-owner`, `${bed.namespace}-nosy`];
   const [token, ...withoutToken] = teamChannels(discord, ['red']);
@@ -48,7 +50,11 @@ test("one namespace reaches neither another's Secrets nor its events", async () 
     metadata: { name: 'census' },
   };
   await bed.apply([
-    ...inNamespace(owner, [token!, ...eventPipeline({ webhook: { url: ownSink.url } })]),
+    ...inNamespace(owner, [
+      token!,
+      certMonitor('api', await freePort()),
+      ...eventPipeline({ webhook: { url: ownSink.url } }),
+    ]),
     ...inNamespace(nosy, [...withoutToken, census, object('AlertRule', 'spy', spy)]),
     ...inNamespace(nosy, eventPipeline({ webhook: { url: nosySink.url } })),
   ]);
@@ -67,6 +73,21 @@ test("one namespace reaches neither another's Secrets nor its events", async () 
     .toMatchObject({ sent: 1, pending: 0 });
   expect(ownSink.requests[0]?.body).toContain('private');
   expect(JSON.stringify(nosySink.requests)).not.toContain('private');
+
+  const { admin } = bed.site;
+  const account = { namespace: nosy, name: 'reader' };
+  await admin.put({ kind: 'ServiceAccount', metadata: account });
+  await grant(admin, account, {
+    ...account,
+    rules: [{ apiGroups: [GROUP], resources: ['*'], verbs: ['get', 'list'] }],
+  });
+  const headers = { authorization: `Bearer ${await admin.token(nosy, 'reader')}` };
+  const read = (path: string) => fetch(`${operator.url}/api/${path}`, { headers });
+  for (const path of [`alerts?namespace=${owner}`, `monitors/CertMonitor/${owner}/api/history`])
+    expect((await read(path)).status, path).toBe(403);
+  expect(await (await read(`alerts?namespace=${nosy}`)).text()).toContain('public');
+  for (const path of ['alerts', 'monitors', 'overview', 'reports', 'summaries'])
+    expect(await (await read(path)).text(), path).not.toContain(owner);
 });
 
 test('a namespace whose scans and webhooks all hang does not hold up another', async () => {

@@ -60,3 +60,13 @@ it('finishes running work on stop, and starts nothing more', async () => {
   await clock.advance(100);
   expect([starts, await stoppedAt]).toEqual([['n/a@0'], 10]);
 });
+
+it('lets the event loop turn while it drains work that never waits', async () => {
+  let done = 0;
+  const work = async () => void done++;
+  const queue = new WorkQueue({ clock: new FakeClock(), concurrency: 1000, observer, work });
+  for (let index = 0; index < 500; index++) queue.add(`n/${index}`);
+  await new Promise(setImmediate);
+  expect(done).toBeLessThan(100);
+  await expect.poll(() => done).toBe(500);
+});
