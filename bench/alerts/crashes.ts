@@ -15,14 +15,16 @@ const POST_MESSAGE = 'POST /channels/{channel}/messages';
 async function live(rig: Rig, forMs: number, from: number) {
   const operator = await rig.start();
   const { post, close } = client(operator.url);
-  const killed = pause(forMs).then(() => operator.stop('SIGKILL'));
+  let killed;
   let acknowledged = from;
   try {
     for (; ; acknowledged += 2) {
       await post([alert(acknowledged, 'payments'), alert(acknowledged + 1, 'payments')]);
+      killed ??= pause(forMs).then(() => operator.stop('SIGKILL'));
       await pause(10);
     }
-  } catch {
+  } catch (error) {
+    if (!operator.child.killed) throw error;
     await Promise.all([killed, close()]);
     return acknowledged;
   }

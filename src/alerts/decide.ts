@@ -32,10 +32,10 @@ const DUPLICATE: Decision = { outcome: 'duplicate' };
 /** Whether the listener has yet to hear this. If so, it is noted that now it has. */
 function tell(memory: Memory, listener: string, { event, now, dedupWindowMs, isReplay }: Sighting): boolean {
   const told = memory.told[listener];
-  const until = told?.isResolved ? undefined : told?.news.find(([known]) => known === event.fingerprint)?.[1];
-  if (until !== undefined && (until > now || (isReplay && memory.isFiring))) return false;
+  const toldAt = told?.isResolved ? undefined : told?.news.find(([known]) => known === event.fingerprint)?.[1];
+  if (toldAt !== undefined && (now - toldAt < dedupWindowMs || (isReplay && memory.isFiring))) return false;
   const others = told?.news.filter(([known]) => known !== event.fingerprint).slice(1 - MAX_FINGERPRINTS) ?? [];
-  memory.told[listener] = { news: [...others, [event.fingerprint, now + dedupWindowMs]] };
+  memory.told[listener] = { news: [...others, [event.fingerprint, now]] };
   memory.forgetAt = Math.max(memory.forgetAt, now + dedupWindowMs);
   return true;
 }
@@ -92,7 +92,7 @@ export function decideMatch(memory: Memory, rule: Rule, sighting: Sighting, rout
   if (silence) {
     if (isState) wait(memory, event, silence.until);
     const note = `silenced until ${rfc3339(silence.until)}${silence.comment ? `: ${silence.comment}` : ''}`;
-    const isNews = tell(memory, 'silenced', { ...sighting, dedupWindowMs: silence.until - now });
+    const isNews = tell(memory, 'silenced', sighting);
     return isNews ? { outcome: 'silenced', state: 'firing', note } : DUPLICATE;
   }
 

@@ -10,8 +10,8 @@ const MAX_PLAIN_SUBJECT_LENGTH = 200;
 
 /** What one lane has heard. */
 export interface Told {
-  /** The latest fingerprints, each with the end of its dedup window. */
-  news: [fingerprint: string, until: number][];
+  /** The latest fingerprints, each with the time that it was told. */
+  news: [fingerprint: string, time: number][];
   /** Set while, for all that the lane knows, the state is firing. It is how the end is to reach it. */
   open?: Recipient;
   /** The last thing that it heard is that the state is over. */

@@ -43,10 +43,12 @@ export function rulesContract(open: () => Promise<Store>) {
       ]);
     });
 
-    it('sends every match with a window of zero', async () => {
-      const engine = await engineWith({}, { dedupWindow: '0s' });
+    it('sends every match from the moment that the window is set to zero', async () => {
+      const engine = await engineWith();
+      await engine.send('a');
+      engine.apply(template([NOWHERE], { dedupWindow: '0s' }));
       await engine.send('a', 'a');
-      expect(await engine.fates()).toEqual(['a: pending', 'a: pending']);
+      expect(await engine.fates()).toEqual(['a: pending', 'a: pending', 'a: pending']);
     });
 
     it('raises one alert when two replicas take the same events at once', async () => {
