@@ -1,7 +1,6 @@
 // POST /hooks/<namespace>/<name>. Every replica serves it, from its own catalog.
 import { finished } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import ipaddr from 'ipaddr.js';
 import { Counter, type Registry } from 'prom-client';
 import type { EventSink } from '../api/event.ts';
 import { Receiver, type ReceiverResource } from '../api/kinds/receiver.ts';
@@ -17,6 +16,7 @@ import { HookLimits, type Caller, type Rates } from '../receivers/limits.ts';
 import { readEvents } from '../receivers/read.ts';
 import type { Catalog } from '../runtime/catalog.ts';
 import type { References } from '../runtime/references.ts';
+import { clientOf } from './client.ts';
 
 export interface HookServices {
   catalog: Catalog;
@@ -52,13 +52,6 @@ const CODES: Readonly<Record<string, number>> = {
 
 function unavailable(message: string): Error {
   return new TransientError('Unavailable', message, { retryAfterMs: RETRY_AFTER_MS });
-}
-
-/** An IPv6 host has a whole /64 to choose its address from. */
-function clientOf({ ip }: FastifyRequest): string {
-  if (!ipaddr.isValid(ip)) return 'unknown';
-  const address = ipaddr.process(ip);
-  return address instanceof ipaddr.IPv6 ? address.parts.slice(0, 4).join(':') : address.toString();
 }
 
 function mostBytesOf({ headers }: FastifyRequest): number {
