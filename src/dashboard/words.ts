@@ -43,6 +43,13 @@ export function momentOf(time: string | number): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 }
 
+/** Status holds times in RFC 3339, which people read better in their own form and zone. */
+export function readable(message: string): string {
+  return message.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) =>
+    new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' }),
+  );
+}
+
 /** `NameMismatch` as "Name mismatch". Codes such as SERVFAIL stay. */
 export function spaced(reason: string): string {
   return reason

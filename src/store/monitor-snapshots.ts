@@ -14,3 +14,15 @@ export async function readEventBefore(db: Database, id: number, event: BelfryEve
     .executeTakeFirst();
   return row && (JSON.parse(row.event) as BelfryEvent);
 }
+
+/** The newest entries in the histories of all the monitors of a kind in a namespace. */
+export async function readLatestEvents(
+  db: Database,
+  owners: { kind: string; namespace: string },
+  limit: number,
+): Promise<BelfryEvent[]> {
+  const history = db.selectFrom('monitor_history');
+  const newest = history.select('id').where((where) => where.and(owners)).orderBy('id', 'desc').limit(limit);
+  const rows = await history.select('event').where('id', 'in', newest).orderBy('id', 'desc').execute();
+  return rows.map(({ event }) => JSON.parse(event) as BelfryEvent);
+}

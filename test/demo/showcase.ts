@@ -43,7 +43,7 @@ async function startCertificates({ pki }: World, otherNamespace: string) {
   };
   const objects = [
     monitor('api', api.port, apiSpec),
-    monitor('legacy', (await serve(certificate('legacy', -4), OLD_TLS)).port),
+    monitor('legacy', (await serve(certificate('legacy', -4, { key: 'rsa' }), OLD_TLS)).port),
     monitor(
       'billing',
       (await serve(makeCertificate({ names: ['billing.example.com'], days: 200, lifetimeDays: 365 }))).port,
@@ -74,7 +74,7 @@ async function startDomains() {
   const { events } = registry.entries['domain/example.com'] as { events: object };
   const spotter = await startCertSpotter();
   for (const [name, days] of Object.entries({ www: 29, docs: 46, careers: 12 }))
-    spotter.add(issue([`${name}.example.com`], { notBefore: Date.parse(inDays(-days)) }));
+    spotter.add(issue([`${name}.example.com`], { notBefore: Date.parse(inDays(-days)) }), ['letsencrypt.org']);
   const zone = await serveZone('example.com', [
     { name: 'example.com', type: 'MX', data: { preference: 10, exchange: 'mail.example.com' } },
     { name: 'example.com', type: 'A', data: '192.0.2.10' },

@@ -3,7 +3,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Condition, Event, Health, Summary } from '../api.ts';
 import { linkToObject } from '../location.ts';
-import { fromNow, momentOf, spaced } from '../words.ts';
+import { fromNow, momentOf, readable, spaced } from '../words.ts';
 import { Icon, KindIcon } from './icon.tsx';
 import { Card, Facts } from './layout.tsx';
 
@@ -62,7 +62,8 @@ export function Chips({ of, flagged = [] }: { of: readonly string[]; flagged?: r
 
 export function ObjectRow({ of }: { of: Summary }): VNode {
   const href = linkToObject(of);
-  const title = of.subject ?? of.name;
+  const [host, port] = (of.subject ?? of.name).split(/(?<=^[^:]*|\])(?=:\d+$)/);
+  const title = <>{host}<span class="port">{port}</span></>;
   return (
     <li class="row">
       <KindIcon kind={of.kind} tone={HEALTH_TONES[of.health]} />
@@ -73,7 +74,7 @@ export function ObjectRow({ of }: { of: Summary }): VNode {
             {of.kind} · {of.namespace}/{of.name}
           </small>
         </p>
-        <p class="muted">{of.message}</p>
+        <p class="muted">{readable(of.message)}</p>
       </div>
       <div class="row-end">
         <HealthBadge of={of} />
@@ -102,7 +103,7 @@ export function Conditions({ of }: { of: Condition[] }): VNode {
                 <small>
                   changed <When time={since} />
                 </small>
-                <p class="muted">{message}</p>
+                {(type !== 'Ready' || of.filter((other) => other.message === message).length === 1) && <p class="muted">{readable(message)}</p>}
               </div>
             </li>
           ))}

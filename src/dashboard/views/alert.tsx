@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import type { Alert, Delivery } from '../api.ts';
 import { linkTo, linkToObject } from '../location.ts';
 import { Badge, EventDetail, Fold, Verdict, When, type Tone } from '../parts/marks.tsx';
-import { count, momentOf } from '../words.ts';
+import { count, momentOf, readable } from '../words.ts';
 
 const SEVERITY_TONES = { critical: 'bad', high: 'warn', medium: 'info', low: 'quiet' } as const;
 const TONES: Readonly<Record<Delivery['status'] | 'retrying', Tone>> = {
@@ -74,7 +74,7 @@ function Story({ of }: { of: Alert }): VNode {
       {outcome !== 'routed' && (
         <li class="odd">
           <h3>Not sent</h3>
-          <p class="muted">{reason}</p>
+          <p class="muted">{readable(reason ?? '')}</p>
         </li>
       )}
       {of.deliveries.map((delivery) => (

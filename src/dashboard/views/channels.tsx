@@ -61,7 +61,7 @@ function Plan({ path }: { path: string }): VNode {
   return (
     <div aria-busy={answer.isBehind}>
       <div class="strip">
-        <span class="grow muted">Read from Discord just now. Nothing was changed.</span>
+        <span class="grow muted">A plan only reads Discord, and changes nothing.</span>
         <Toggle label="With removals" value={removals} onChange={setRemovals} />
         <button onClick={answer.retry}>Plan again</button>
       </div>

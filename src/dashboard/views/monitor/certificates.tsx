@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+
 import type { CertMonitorStatus } from '../../../api/kinds/cert-monitor.ts';
 import type { CertData } from '../../../monitors/tls/data.ts';
 import type { Monitor } from '../../api.ts';
@@ -55,7 +55,7 @@ function Protocols({ scan, weak }: { scan: CertData; weak: string[] }): VNode {
   );
 }
 
-function Frameworks({ scan }: { scan: CertData }): VNode {
+export function Frameworks({ scan }: { scan: CertData }): VNode {
   const all = Object.values(scan.frameworks);
   return (
     <Card title="Frameworks" aside={`${all.filter(({ result }) => result === 'pass').length} of ${all.length} pass`}>
@@ -68,7 +68,7 @@ function Frameworks({ scan }: { scan: CertData }): VNode {
               <span class="grow">
                 <strong>{name}</strong> <small>{version}</small>
               </span>
-              {reasons.length > 0 && <small>{count(reasons.length, 'reason')}</small>}
+              
               <Badge tone={result === 'pass' ? 'good' : result === 'fail' ? 'bad' : 'quiet'}>{result}</Badge>
             </>
           }
@@ -94,16 +94,26 @@ function Frameworks({ scan }: { scan: CertData }): VNode {
   );
 }
 
-export function Certificates({ monitor }: { monitor: Monitor }): VNode {
-  const { targets = [] } = monitor.status as Partial<CertMonitorStatus>;
-  const [chosen, choose] = useState<string>();
-  const answers = monitor.states.filter(({ data }) => !data.has_error);
+/** Of the chosen address, or else of the first one with a fault. */
+export function scanOf({ status, states }: Monitor, chosen: string | undefined): CertData | undefined {
+  const { targets = [] } = status as Partial<CertMonitorStatus>;
+  const answers = states.filter(({ module, data }) => module === 'cert' && !data.has_error);
   const troubled = targets.find(({ state, certificate }) => certificate && state !== 'Valid')?.address;
-  const shown = answers.find(({ subject }) => subject === (chosen ?? troubled)) ?? answers[0];
-  const scan = shown?.data as CertData | undefined;
+  return (answers.find(({ subject }) => subject === (chosen ?? troubled)) ?? answers[0])?.data as CertData | undefined;
+}
+
+export interface BodyProps {
+  monitor: Monitor;
+  scan: CertData | undefined;
+  choose: (address: string) => void;
+}
+
+export function Certificates({ monitor, scan, choose }: BodyProps): VNode {
+  const { targets = [] } = monitor.status as Partial<CertMonitorStatus>;
+  const answers = targets.filter(({ certificate }) => certificate);
   const rows = targets.map(({ address, state, message, certificate }) => [
     certificate && answers.length > 1 ? (
-      <button class="address" aria-pressed={address === shown?.subject} onClick={() => choose(address)}>
+      <button class="address" aria-pressed={address === scan?.ip_address} onClick={() => choose(address)}>
         {address}
       </button>
     ) : (
@@ -118,13 +128,13 @@ export function Certificates({ monitor }: { monitor: Monitor }): VNode {
   return (
     <>
       <Card title="Targets" aside={answers.length > 1 && 'choose one to see it below'}>
-        <Table columns={['Address', 'State', 'Expires', 'Certificate']} rows={rows} />
+        <Table columns={['Address', 'State', 'Expiry', 'Certificate']} rows={rows} />
       </Card>
       {scan && (
         <>
           <Chain scan={scan} logs={monitor.ct_logs} />
           <Protocols scan={scan} weak={monitor.weak_ciphers} />
-          <Frameworks scan={scan} />
+          
         </>
       )}
     </>

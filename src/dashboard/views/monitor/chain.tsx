@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { CertData, CertificateData } from '../../../monitors/tls/data.ts';
 import { Card, Facts } from '../../parts/layout.tsx';
 import { Badge, Chips, When } from '../../parts/marks.tsx';
-import { commonNameOf, dateOf } from '../../words.ts';
+import { commonNameOf, dateOf, readable } from '../../words.ts';
 
 /** How much of a period has passed. */
 export function Lifetime({ from, to }: { from: string; to: string }): VNode {
@@ -76,7 +76,7 @@ export function Chain({ scan, logs }: { scan: CertData; logs: Record<string, str
             </h3>
           </li>
         ))}
-        {scan.chain_error && <li class="bad">{scan.chain_error}</li>}
+        {scan.chain_error && <li class="bad">{readable(scan.chain_error)}</li>}
       </ol>
     </Card>
   );

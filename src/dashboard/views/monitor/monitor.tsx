@@ -1,14 +1,15 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import { useApi, type Monitor } from '../../api.ts';
 import { linkTo } from '../../location.ts';
 import { Card, Facts, Loaded, Notice, PageHead } from '../../parts/layout.tsx';
 import { Conditions, HealthBadge, Json, When } from '../../parts/marks.tsx';
-import { KIND_NAMES } from '../../words.ts';
-import { Certificates } from './certificates.tsx';
+import { KIND_NAMES, readable } from '../../words.ts';
+import { Certificates, Frameworks, scanOf, type BodyProps } from './certificates.tsx';
 import { Issuances, Records, Registration } from './domains.tsx';
 import { History } from './history.tsx';
 
-const BODIES: Readonly<Record<string, (props: { monitor: Monitor }) => VNode>> = {
+const BODIES: Readonly<Record<string, (props: BodyProps) => VNode>> = {
   CertMonitor: Certificates,
   RdapMonitor: Registration,
   DnsMonitor: Records,
@@ -40,7 +41,9 @@ function Settings({ spec }: { spec: Monitor['spec'] }): VNode {
 
 function Page({ monitor, path }: { monitor: Monitor; path: string }): VNode {
   const { kind, namespace, name, subject, health, message, looked_at } = monitor;
-  const Body = BODIES[kind];
+  const [chosen, choose] = useState<string>();
+const scan = scanOf(monitor, chosen);
+const Body = BODIES[kind];
   return (
     <>
       <PageHead
@@ -58,15 +61,16 @@ function Page({ monitor, path }: { monitor: Monitor; path: string }): VNode {
         )}
       </PageHead>
       {health !== 'healthy' && (
-        <Notice tone={health === 'failing' ? 'bad' : health === 'warning' ? 'warn' : 'info'}>{message}</Notice>
+        <Notice tone={health === 'failing' ? 'bad' : health === 'warning' ? 'warn' : 'info'}>{readable(message)}</Notice>
       )}
       <div class="columns">
         <div class="stack">
-          {Body && looked_at && <Body monitor={monitor} />}
+          {Body && looked_at && <Body monitor={monitor} scan={scan} choose={choose} />}
           <History path={path} />
         </div>
         <div class="stack">
-          <Conditions of={monitor.conditions} />
+          {scan && <Frameworks scan={scan} />}
+<Conditions of={monitor.conditions} />
           <Settings spec={monitor.spec} />
         </div>
       </div>

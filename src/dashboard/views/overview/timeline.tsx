@@ -12,7 +12,7 @@ type Expiry = Overview['expiries'][number];
 const HORIZON_DAYS = 365;
 const TICKS = { 0: 'Today', 7: '1 week', 30: '30 days', 90: '90 days', 180: '6 months', [HORIZON_DAYS]: '1 year +' };
 /** All in percent of the width. */
-const [EXPIRED_AT, TODAY_AT, HORIZON_AT, DOT_SPACING, LABEL_SPACING] = [3.5, 8, 96, 2.8, 11];
+const [EXPIRED_AT, TODAY_AT, HORIZON_AT, DOT_SPACING, LABEL_SPACING] = [3.5, 10, 96, 2.8, 13.5];
 
 function placeOf(days: number): number {
   return days < 0 ? EXPIRED_AT : TODAY_AT + (HORIZON_AT - TODAY_AT) * Math.sqrt(days / HORIZON_DAYS);
@@ -57,18 +57,20 @@ function dotsOf(expiries: readonly Expiry[]): Dot[] {
 
 function Mark({ dot }: { dot: Dot }): VNode {
   const { kind, days, lastDays, first, count: amount, rank, side } = dot;
-  const name = `${first.subject?.replace(/:\d+$/, '') ?? first.name}${amount > 1 ? ` +${amount - 1}` : ''}`;
-  const words = `${name}: ${whenOf(days)}${lastDays > days ? ` to ${whenOf(lastDays).replace('in ', '')}` : ''}`;
+  const name = first.subject?.replace(/(?<=^[^:]*|\]):\d+$/, '') ?? first.name;
+  const others = amount > 1 ? ` and ${(amount - 1).toLocaleString('en')} more` : '';
+  const words = `${name}${others}: ${whenOf(days)}${lastDays > days ? ` to ${whenOf(lastDays).replace('in ', '')}` : ''}`;
   const list = linkTo('monitors', { kind, sort: 'expiry', page: Math.floor(rank / MONITORS_PER_PAGE) + 1 });
   return (
     <a
       class={`dot ${toneOf(days)}`}
-      style={{ left: `${placeOf(days)}%`, '--size': Math.min(2, 1 + Math.log10(amount) / 2) }}
+      style={{ left: `${placeOf(days)}%`, '--size': amount > 1 ? 1.2 + 0.25 * Math.min(3, String(amount).length) : 1 }}
       href={amount > 1 ? list : linkToObject(first)}
       title={words}
       aria-label={words}
     >
-      {side && <span class={side}>{name}</span>}
+      {amount > 1 && (amount < 1000 ? amount : `${Math.floor(amount / 1000)}k`)}
+{side && <span class={side}>{name}</span>}
     </a>
   );
 }
@@ -92,8 +94,7 @@ export function Timeline({ of }: { of: Overview['expiries'] }): VNode {
           <p>CertMonitors and RdapMonitors appear here after their first look.</p>
         </Empty>
       ) : (
-        <div class="scroller">
-          <div class="timeline">
+        <div class="timeline">
             <div class="scale" aria-hidden="true">
               {zones.map(([tone, from, to]) => (
                 <i class={tone} style={{ left: `${from}%`, width: `${to - from}%` }} />
@@ -111,10 +112,6 @@ export function Timeline({ of }: { of: Overview['expiries'] }): VNode {
                   <Mark dot={dot} />
                 ))}
               </div>
-            ))}
-          </div>
-        </div>
-      )}
-    </Card>
+            ))}</div>)}</Card>
   );
 }

@@ -44,7 +44,7 @@ interface EditorProps {
 export function Editor({ label, language, value, onChange, problems, inputRef }: EditorProps): VNode {
   return (
     <>
-      <div class={`editor ${language}`}>
+      <div class="scroller"><div class={`editor ${language}`}>
         <div class="paint" aria-hidden="true">
           {value.split('\n').map((text, index) => (
             <Line text={text} pattern={SYNTAX[language]} problem={problems?.find(({ line }) => line === index + 1)} />
@@ -60,8 +60,8 @@ export function Editor({ label, language, value, onChange, problems, inputRef }:
           value={value}
           onInput={({ currentTarget }) => onChange(currentTarget.value)}
         />
-      </div>
-      <ul id="problems" class="checks problems" aria-live="polite">
+      </div></div>
+<ul id="problems" class="checks problems" aria-live="polite">
         {problems?.map(({ line, column, message }) => (
           <li>
             <Verdict of={false} />

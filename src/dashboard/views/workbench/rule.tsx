@@ -105,7 +105,7 @@ export function RuleBench({ module, namespace }: BenchProps): VNode {
             events
               .toSorted((a, b) => rank(a) - rank(b))
               .map((tried) => (
-                <Tried key={JSON.stringify([tried.event.source, tried.event.subject, tried.event.time])} of={tried} />
+                <Tried key={JSON.stringify([tried.event.source, tried.event.subject, tried.event.title])} of={tried} />
               ))
           }
         </Loaded>

@@ -1,32 +1,26 @@
 // Trials of rules, messages and templates. They are POSTs for the size of their input, and write nothing.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';
-import { compileCondition, ConditionError, type Condition } from '../../../alerts/cel/condition.ts';
-import { Variables as EventVariables } from '../../../alerts/cel/variables.ts';
 import { MODULES } from '../../../alerts/modules.ts';
-import { MODULE_NAMES, SEVERITIES, type BelfryEvent, type ModuleName } from '../../../api/event.ts';
+import { MODULE_NAMES, SEVERITIES, type BelfryEvent } from '../../../api/event.ts';
 import { objectName } from '../../../api/fields.ts';
-import { findKind } from '../../../api/kinds.ts';
 import { MAX_CONDITION_LENGTH } from '../../../api/kinds/alert-rule.ts';
 import { AlertTemplate } from '../../../api/kinds/alert-template.ts';
 import { parseWith } from '../../../api/parse.ts';
-import { CONFIG_MAP, type Kind } from '../../../api/resource.ts';
+import { CONFIG_MAP } from '../../../api/resource.ts';
 import { BelfryError, messageOf } from '../../../base/errors.ts';
 import { compileMessages, readConfigMaps } from '../../../destinations/message-source.ts';
 import { renderDiscord } from '../../../messages/discord/render.ts';
 import { loadMessages } from '../../../messages/dts/message-set.ts';
 import { sampleEvent } from '../../../messages/preview.ts';
 import type { Caller } from '../caller.ts';
-import { present } from '../events.ts';
 import { dispatchOf, MESSAGE_FORMS, previewChannels, readDraft } from '../previews.ts';
 import { Refusal } from '../refusal.ts';
 import { ANY_LOGIN, route, scope, type ApiServices, type Route } from '../route.ts';
 import { ChannelPreview, Event, MessagePreview, RuleTrial, Variables } from '../schemas/index.ts';
+import { RuleTrials } from '../trials.ts';
 import { variablesOf } from '../variables.ts';
 
-const MAX_EVENTS_TRIED = 50;
 const MAX_MANIFEST_LENGTH = 131_072;
-const MAX_TRIAL_MS = 2000;
 
 const module = z.enum(MODULE_NAMES);
 const manifest = z.string().max(MAX_MANIFEST_LENGTH).describe('One object, as YAML or JSON.');
@@ -43,54 +37,6 @@ const messageInput = z.strictObject({
   severity: z.enum(SEVERITIES).default('high'),
   template_id: z.string().max(100).optional().describe("A subscription's `template<id>`."),
 });
-
-async function recentEvents(
-  services: ApiServices,
-  caller: Caller,
-  input: { namespace?: string; module: ModuleName },
-): Promise<BelfryEvent[]> {
-  const kind = findKind(sampleEvent(input.module, 0).source.kind) as Kind;
-  let events: BelfryEvent[] = [];
-  for (const namespace of await caller.namespaces([kind], input.namespace)) {
-    const own = (await services.recentEvents(namespace, input.module)).filter(
-      ({ source }) => source.kind === kind.kind,
-    );
-    events = [...events, ...own].sort((a, b) => b.time - a.time).slice(0, MAX_EVENTS_TRIED);
-  }
-  return events;
-}
-
-function tryOn(event: BelfryEvent, condition: Condition): Pick<RuleTrial['events'][number], 'result' | 'error'> {
-  try {
-    const result = condition.test(new EventVariables(event));
-    return { result: result === undefined ? 'undecided' : result ? 'match' : 'no_match' };
-  } catch (error) {
-    return { result: 'error', error: messageOf(error) };
-  }
-}
-
-async function tryRule(services: ApiServices, input: z.output<typeof ruleInput>, caller: Caller): Promise<RuleTrial> {
-  const { clock } = services;
-  const trial: RuleTrial = { problems: [], events: [] };
-  let condition: Condition | undefined;
-  try {
-    condition = compileCondition(input.module, input.condition);
-  } catch (error) {
-    if (!(error instanceof ConditionError)) throw error;
-    trial.problems.push({ message: error.message, line: error.line, column: error.column });
-  }
-  const sample = sampleEvent(input.module, clock.now());
-  let spentMs = 0;
-  for (const event of [...(await recentEvents(services, caller, input)), sample]) {
-    const start = clock.monotonic();
-    const outcome = condition && spentMs < MAX_TRIAL_MS ? tryOn(event, condition) : { result: 'untried' as const };
-    spentMs += clock.monotonic() - start;
-    trial.events.push({ event: present(event), sample: event === sample, ...outcome });
-    await nextTurn();
-  }
-  if (spentMs >= MAX_TRIAL_MS) trial.problems.push({ message: 'too slow to try on every event; simplify it' });
-  return trial;
-}
 
 function eventOf({ module, event }: z.output<typeof messageInput>, namespace: string, now: number): BelfryEvent {
   const sample = sampleEvent(module, now, namespace);
@@ -137,6 +83,7 @@ async function previewMessage(
 }
 
 export function workbenchRoutes(services: ApiServices): Route[] {
+  const trials = new RuleTrials(services);
   return [
     route({
       id: 'getVariables',
@@ -156,7 +103,7 @@ export function workbenchRoutes(services: ApiServices): Route[] {
       needs: "`list` on the module's kind of monitor, or on receivers",
       input: ruleInput,
       reply: RuleTrial,
-      handle: (input, caller) => tryRule(services, input, caller),
+      handle: (input, caller) => trials.run(input, caller),
     }),
     route({
       id: 'previewMessage',
