@@ -22,7 +22,11 @@ export async function readLatestEvents(
   limit: number,
 ): Promise<BelfryEvent[]> {
   const history = db.selectFrom('monitor_history');
-  const newest = history.select('id').where((where) => where.and(owners)).orderBy('id', 'desc').limit(limit);
+  const newest = history
+    .select('id')
+    .where((where) => where.and(owners))
+    .orderBy('id', 'desc')
+    .limit(limit);
   const rows = await history.select('event').where('id', 'in', newest).orderBy('id', 'desc').execute();
   return rows.map(({ event }) => JSON.parse(event) as BelfryEvent);
 }

@@ -63,7 +63,12 @@ export function Chips({ of, flagged = [] }: { of: readonly string[]; flagged?: r
 export function ObjectRow({ of }: { of: Summary }): VNode {
   const href = linkToObject(of);
   const [host, port] = (of.subject ?? of.name).split(/(?<=^[^:]*|\])(?=:\d+$)/);
-  const title = <>{host}<span class="port">{port}</span></>;
+  const title = (
+    <>
+      {host}
+      <span class="port">{port}</span>
+    </>
+  );
   return (
     <li class="row">
       <KindIcon kind={of.kind} tone={HEALTH_TONES[of.health]} />
@@ -103,7 +108,9 @@ export function Conditions({ of }: { of: Condition[] }): VNode {
                 <small>
                   changed <When time={since} />
                 </small>
-                {(type !== 'Ready' || of.filter((other) => other.message === message).length === 1) && <p class="muted">{readable(message)}</p>}
+                {(type !== 'Ready' || of.filter((other) => other.message === message).length === 1) && (
+                  <p class="muted">{readable(message)}</p>
+                )}
               </div>
             </li>
           ))}

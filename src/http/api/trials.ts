@@ -23,7 +23,10 @@ function newest(events: readonly BelfryEvent[]): BelfryEvent[] {
   const seen = new Set<string>();
   const isNews = ({ source, subject, fingerprint }: BelfryEvent): boolean =>
     seen.size < seen.add(JSON.stringify([source.namespace, source.name, subject, fingerprint])).size;
-  return events.toSorted((a, b) => b.time - a.time).filter(isNews).slice(0, MAX_EVENTS);
+  return events
+    .toSorted((a, b) => b.time - a.time)
+    .filter(isNews)
+    .slice(0, MAX_EVENTS);
 }
 
 function tryOn(event: BelfryEvent, condition: Condition): Pick<RuleTrial['events'][number], 'result' | 'error'> {

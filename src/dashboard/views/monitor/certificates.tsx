@@ -68,7 +68,7 @@ export function Frameworks({ scan }: { scan: CertData }): VNode {
               <span class="grow">
                 <strong>{name}</strong> <small>{version}</small>
               </span>
-              
+
               <Badge tone={result === 'pass' ? 'good' : result === 'fail' ? 'bad' : 'quiet'}>{result}</Badge>
             </>
           }
@@ -134,7 +134,6 @@ export function Certificates({ monitor, scan, choose }: BodyProps): VNode {
         <>
           <Chain scan={scan} logs={monitor.ct_logs} />
           <Protocols scan={scan} weak={monitor.weak_ciphers} />
-          
         </>
       )}
     </>

@@ -42,8 +42,8 @@ function Settings({ spec }: { spec: Monitor['spec'] }): VNode {
 function Page({ monitor, path }: { monitor: Monitor; path: string }): VNode {
   const { kind, namespace, name, subject, health, message, looked_at } = monitor;
   const [chosen, choose] = useState<string>();
-const scan = scanOf(monitor, chosen);
-const Body = BODIES[kind];
+  const scan = scanOf(monitor, chosen);
+  const Body = BODIES[kind];
   return (
     <>
       <PageHead
@@ -61,7 +61,9 @@ const Body = BODIES[kind];
         )}
       </PageHead>
       {health !== 'healthy' && (
-        <Notice tone={health === 'failing' ? 'bad' : health === 'warning' ? 'warn' : 'info'}>{readable(message)}</Notice>
+        <Notice tone={health === 'failing' ? 'bad' : health === 'warning' ? 'warn' : 'info'}>
+          {readable(message)}
+        </Notice>
       )}
       <div class="columns">
         <div class="stack">
@@ -70,7 +72,7 @@ const Body = BODIES[kind];
         </div>
         <div class="stack">
           {scan && <Frameworks scan={scan} />}
-<Conditions of={monitor.conditions} />
+          <Conditions of={monitor.conditions} />
           <Settings spec={monitor.spec} />
         </div>
       </div>

@@ -70,7 +70,7 @@ function Mark({ dot }: { dot: Dot }): VNode {
       aria-label={words}
     >
       {amount > 1 && (amount < 1000 ? amount : `${Math.floor(amount / 1000)}k`)}
-{side && <span class={side}>{name}</span>}
+      {side && <span class={side}>{name}</span>}
     </a>
   );
 }
@@ -95,23 +95,26 @@ export function Timeline({ of }: { of: Overview['expiries'] }): VNode {
         </Empty>
       ) : (
         <div class="timeline">
-            <div class="scale" aria-hidden="true">
-              {zones.map(([tone, from, to]) => (
-                <i class={tone} style={{ left: `${from}%`, width: `${to - from}%` }} />
-              ))}
-              {Object.entries(TICKS).map(([days, words]) => (
-                <b style={{ left: `${placeOf(Number(days))}%` }}>
-                  <span>{words}</span>
-                </b>
+          <div class="scale" aria-hidden="true">
+            {zones.map(([tone, from, to]) => (
+              <i class={tone} style={{ left: `${from}%`, width: `${to - from}%` }} />
+            ))}
+            {Object.entries(TICKS).map(([days, words]) => (
+              <b style={{ left: `${placeOf(Number(days))}%` }}>
+                <span>{words}</span>
+              </b>
+            ))}
+          </div>
+          {kinds.map((kind) => (
+            <div class="lane" role="group" aria-label={KIND_NAMES[kind]}>
+              <h3>{KIND_NAMES[kind]}</h3>
+              {dotsOf(of.filter((expiry) => expiry.kind === kind)).map((dot) => (
+                <Mark dot={dot} />
               ))}
             </div>
-            {kinds.map((kind) => (
-              <div class="lane" role="group" aria-label={KIND_NAMES[kind]}>
-                <h3>{KIND_NAMES[kind]}</h3>
-                {dotsOf(of.filter((expiry) => expiry.kind === kind)).map((dot) => (
-                  <Mark dot={dot} />
-                ))}
-              </div>
-            ))}</div>)}</Card>
+          ))}
+        </div>
+      )}
+    </Card>
   );
 }

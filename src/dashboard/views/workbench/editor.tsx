@@ -44,24 +44,26 @@ interface EditorProps {
 export function Editor({ label, language, value, onChange, problems, inputRef }: EditorProps): VNode {
   return (
     <>
-      <div class="scroller"><div class={`editor ${language}`}>
-        <div class="paint" aria-hidden="true">
-          {value.split('\n').map((text, index) => (
-            <Line text={text} pattern={SYNTAX[language]} problem={problems?.find(({ line }) => line === index + 1)} />
-          ))}
+      <div class="scroller">
+        <div class={`editor ${language}`}>
+          <div class="paint" aria-hidden="true">
+            {value.split('\n').map((text, index) => (
+              <Line text={text} pattern={SYNTAX[language]} problem={problems?.find(({ line }) => line === index + 1)} />
+            ))}
+          </div>
+          <textarea
+            ref={inputRef}
+            aria-label={label}
+            aria-invalid={Boolean(problems?.length)}
+            aria-describedby="problems"
+            autocapitalize="off"
+            spellcheck={false}
+            value={value}
+            onInput={({ currentTarget }) => onChange(currentTarget.value)}
+          />
         </div>
-        <textarea
-          ref={inputRef}
-          aria-label={label}
-          aria-invalid={Boolean(problems?.length)}
-          aria-describedby="problems"
-          autocapitalize="off"
-          spellcheck={false}
-          value={value}
-          onInput={({ currentTarget }) => onChange(currentTarget.value)}
-        />
-      </div></div>
-<ul id="problems" class="checks problems" aria-live="polite">
+      </div>
+      <ul id="problems" class="checks problems" aria-live="polite">
         {problems?.map(({ line, column, message }) => (
           <li>
             <Verdict of={false} />
