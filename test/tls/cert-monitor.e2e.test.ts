@@ -1,10 +1,10 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { makeCertificate, makePki, startTlsServer } from '../support/certificates.ts';
+import { makeCertificate } from '../support/certificates.ts';
 import { freePort } from '../support/process.ts';
 import { conditionOf, testbed } from '../support/testbed.ts';
 import { webhookSink } from '../support/webhook-sink.ts';
+import { pki, serve } from './fixtures.ts';
 
-const pki = makePki();
 const ours = (kind: string, name: string, spec: object, annotations?: object) => ({
   apiVersion: 'belfry.dev/v1alpha1',
   kind,
@@ -17,12 +17,6 @@ const secret = (name: string, stringData: object) => ({
   metadata: { name },
   stringData,
 });
-
-async function serve(...args: Parameters<typeof startTlsServer>) {
-  const server = await startTlsServer(...args);
-  onTestFinished(server.close);
-  return server;
-}
 
 describe('CertMonitor', () => {
   it('reports each kind of server in status and metrics, alerts, and scans nothing again after a restart', async () => {

@@ -2,9 +2,11 @@
 import { connect, type Socket } from 'node:net';
 import type { Cancel, Clock } from '../../base/clock.ts';
 import { codeOf, TransientError } from '../../base/errors.ts';
+import { afterTicks } from './limits.ts';
 
 export const MAX_REPLY_BYTES = 256 * 1024;
 const LINGER_MS = 500;
+const TIMEOUT_TICKS = 20;
 
 const NO_ROUTE = ['ENETUNREACH', 'EHOSTUNREACH', 'EADDRNOTAVAIL', 'EAFNOSUPPORT'];
 
@@ -35,7 +37,7 @@ export class Connection {
   ) {
     this.#clock = clock;
     const onAbort = (): void => this.#end(signal.reason as Error);
-    const cancel = clock.after(timeoutMs, () => {
+    const cancel = afterTicks(clock, timeoutMs, TIMEOUT_TICKS, () => {
       const doing = this.#isConnected ? 'waiting for the server to answer' : 'connecting';
       this.#end(new TransientError('Timeout', `timed out after ${timeoutMs / 1000}s while ${doing}`));
     });

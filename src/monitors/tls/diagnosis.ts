@@ -5,6 +5,7 @@ import type { CertData, CertificateData } from './data.ts';
 /** ACME clients renew with a third left, so by a quarter a renewal has been missed. */
 const EXPIRING_SHARE = 0.25;
 const EXPIRING_DAYS = 30;
+const ISSUER_EXPIRING_DAYS = 14;
 const OLD_PROTOCOLS = ['SSLv2', 'SSLv3', 'TLSv1', 'TLSv1.1'];
 const WEAK_SUITE = /NULL|EXPORT|anon|RC4|RC2|DES|IDEA/;
 
@@ -75,6 +76,14 @@ const CERTIFICATE_TESTS: readonly Test[] = [
       detail: `the certificate expires at ${data.certificate.not_after}`,
       advice: 'Renew it, or find out why its automatic renewal has not happened.',
     },
+  ({ chain_valid, chain_validity_days: days, validity_days }) =>
+    chain_valid &&
+    days < Math.min(validity_days, ISSUER_EXPIRING_DAYS) && {
+      state: 'IssuerExpiring',
+      headline: `an issuer of its certificate expires in ${days < 1 ? 'less than a day' : plural(days, 'day')}`,
+      detail: 'an issuer on its path is about to expire, before the certificate does',
+      advice: "Serve the authority's current intermediates.",
+    },
   (data) =>
     data.stale && {
       state: 'Stale',
@@ -114,6 +123,14 @@ const CONFIGURATION_TESTS: readonly Test[] = [
       headline: `uses a ${dh_size}-bit Diffie-Hellman group`,
       detail: `the server uses a ${dh_size}-bit Diffie-Hellman group`,
       advice: 'Use 2048 bits or more, or only ECDHE.',
+    },
+  ({ certificate: { public_key_algorithm, key_size } }) =>
+    public_key_algorithm === 'RSA' &&
+    key_size < 2048 && {
+      state: 'WeakKey',
+      headline: `certificate has a ${key_size}-bit RSA key`,
+      detail: `the certificate has a ${key_size}-bit RSA key`,
+      advice: 'Reissue it with 2048 bits or more, or with ECDSA.',
     },
 ];
 

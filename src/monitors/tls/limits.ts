@@ -1,6 +1,22 @@
 // Ways of taking turns that the scanner needs beyond a plain semaphore.
 import { Semaphore } from '../../base/async.ts';
-import type { Clock } from '../../base/clock.ts';
+import type { Cancel, Clock } from '../../base/clock.ts';
+
+/** More turns of the event loop than a handshake needs. */
+const LEASE_TICKS = 8;
+
+/**
+ * Like `clock.after`, but in ticks, each with a turn of the event loop before the next. A process that is starved of
+ * CPU thus reads the answers that have long been there, and does not blame its own slowness on the server.
+ */
+export function afterTicks(clock: Clock, delayMs: number, ticks: number, callback: () => void): Cancel {
+  let cancel: Cancel;
+  const arm = (left: number): void => {
+    cancel = clock.after(delayMs / ticks, left > 1 ? () => arm(left - 1) : callback);
+  };
+  arm(ticks);
+  return () => cancel();
+}
 
 /** What one tenant, or one port of a host, may have of a limit, so that some is always left for the others. */
 export function shareOf(size: number): number {
@@ -45,7 +61,7 @@ export class Pacer {
     const { result } = await this.#semaphore.run(
       () =>
         new Promise<{ result: Promise<T> }>((release) => {
-          const cancel = this.#clock.after(this.#leaseMs, () => release({ result: running }));
+          const cancel = afterTicks(this.#clock, this.#leaseMs, LEASE_TICKS, () => release({ result: running }));
           const running = work();
           const finish = (): void => {
             cancel();

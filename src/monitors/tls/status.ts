@@ -9,7 +9,7 @@ import type { TargetScan } from './scanner.ts';
 type TargetStatus = CertMonitorStatus['targets'][number];
 
 /** Worst first. A failed scan comes before them all. */
-const STATES = ['Expired', 'NameMismatch', 'Untrusted', 'Expiring', 'Stale'];
+const STATES = ['Expired', 'NameMismatch', 'Untrusted', 'Expiring', 'IssuerExpiring', 'Stale'];
 
 function certificateStatus(certificate: CertificateData): TargetStatus['certificate'] {
   const { subject, issuer, serial, sha256, not_before: notBefore, not_after: notAfter } = certificate;
