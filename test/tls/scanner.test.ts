@@ -1,3 +1,4 @@
+import { getDiffieHellman } from 'node:crypto';
 import { connect, type Socket } from 'node:net';
 import { describe, expect, it } from 'vitest';
 import { CertMonitor } from '../../src/api/kinds/cert-monitor.ts';
@@ -107,6 +108,7 @@ describe('a plain scan', () => {
   ])('reads the chain under %s and %s', async (ciphers, ecdhCurve) => {
     const { port } = await serve(pki.issue({ subject: {}, key: 'ed25519' }), { ciphers, ecdhCurve });
     expect((await scannerFor(plain).one({ port })).data).toMatchObject({
+      error: '',
       certificate: { subject: '', public_key_algorithm: 'Ed25519' },
       chain_valid: true,
       hostname_match: true,
@@ -293,6 +295,19 @@ describe('a deep scan', () => {
       ],
       dh_size: 512,
       deep_scan: 'complete',
+    });
+  });
+
+  it('measures the DH group, and lists the finite-field groups of TLS 1.3', async () => {
+    const der = Buffer.concat([Buffer.from('30818702818100', 'hex'), getDiffieHellman('modp2').getPrime(), Buffer.of(2, 1, 2)]);
+    const dhparam = `-----BEGIN DH PARAMETERS-----\n${der.toString('base64').replace(/.{1,64}/g, '$&\n')}-----END DH PARAMETERS-----\n`;
+    const ciphers = 'TLS_AES_128_GCM_SHA256:DHE-RSA-AES128-GCM-SHA256:@SECLEVEL=0';
+    // Node warns of the small group.
+    const { port } = await serve(pki.issue({ key: rsaKey }), { ciphers, dhparam, ecdhCurve: 'X25519:ffdhe3072' });
+    expect((await scannerFor(trusting).one({ port })).data).toMatchObject({
+      ciphers: ['TLS_AES_128_GCM_SHA256', 'TLS_DHE_RSA_WITH_AES_128_GCM_SHA256'],
+      named_groups: ['X25519', 'ffdhe3072'],
+      dh_size: 1024,
     });
   });
 

@@ -1,4 +1,3 @@
-import { getDiffieHellman } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -25,16 +24,6 @@ const MODERN = 'ssl_protocols TLSv1.2 TLSv1.3; ssl_ciphers ECDHE+AESGCM:ECDHE+CH
 const ANCIENT =
   'NONE:+VERS-TLS1.0:+VERS-TLS1.1:+VERS-TLS1.2:+ARCFOUR-128:+3DES-CBC:+NULL:+RSA:+SHA1:+MD5:+SIGN-ALL:+COMP-NULL';
 
-/** RFC 2409's 1024-bit group, as OpenSSL reads parameters. */
-function smallDhParameters() {
-  const der = Buffer.concat([
-    Buffer.from('30818702818100', 'hex'),
-    getDiffieHellman('modp2').getPrime(),
-    Buffer.of(2, 1, 2),
-  ]);
-  return `-----BEGIN DH PARAMETERS-----\n${der.toString('base64').replace(/.{1,64}/g, '$&\n')}-----END DH PARAMETERS-----\n`;
-}
-
 const sorted = (suites: Record<string, number[]>) =>
   Object.fromEntries(Object.entries(suites).map(([version, codes]) => [version, codes.toSorted()]));
 
@@ -58,18 +47,13 @@ describe.skipIf(lacksServers || lacksProgram('sslscan'))('beside sslscan', () =>
     [
       'gnutls-serv as it comes',
       () => startGnutls(pki.issue({ key: 'P-384' }), 'NORMAL'),
-      { named_groups: expect.arrayContaining(['ffdhe8192']) },
+      { named_groups: expect.arrayContaining(['X448']) },
     ],
     [
-      'openssl s_server with a small DH group and anonymous suites',
+      'openssl s_server with rare and anonymous suites',
       () =>
-        startOpenssl(rsa, ({ file }) => [
-          '-cipher',
-          'DH+AES128:ARIA128:@SECLEVEL=0',
-          '-dhparam',
-          file('dh', smallDhParameters()),
-        ]),
-      { dh_size: 1024, ciphers: expect.arrayContaining(['TLS_DH_anon_WITH_AES_128_GCM_SHA256']) },
+        startOpenssl(rsa, () => ['-cipher', 'AECDH:ARIA128:CAMELLIA128:AESCCM:@SECLEVEL=0']),
+      { ciphers: expect.arrayContaining(['TLS_ECDH_anon_WITH_AES_128_CBC_SHA']) },
     ],
   ])('finds the same suites and groups on %s', async (_, start, expected) => {
     const { port } = await closing(start());
@@ -168,11 +152,11 @@ describe('STARTTLS against real servers', async () => {
   );
 
   it.skipIf(lacksPostgres())('scans PostgreSQL', async () => {
-    const settings = { ssl: 'on', ssl_ciphers: 'DHE-RSA-AES128-GCM-SHA256' };
+    const settings = { ssl: 'on' };
     const { port } = await closing(
       startPostgres({ settings, files: { 'server.crt': rsa.cert, 'server.key': rsa.key } }),
     );
-    expect((await scanner.one({ port, starttls: 'postgres' })).data).toMatchObject({ ...found, dh_size: 2048 });
+    expect((await scanner.one({ port, starttls: 'postgres' })).data).toMatchObject(found);
   });
 });
 

@@ -75,6 +75,11 @@ function failureOf({ flight: { alert }, error }: Attempt): TransientError {
   return new TransientError('HandshakeFailed', `the handshake failed: ${why}`, { cause: error });
 }
 
+/** We have no client certificate, no SSLv3 and no tiny DH groups. None of that is the server failing. */
+function isOurShortcoming({ certificateRequested, hello, dhBits = Infinity }: Flight): boolean {
+  return certificateRequested || hello?.version === 'SSLv3' || dhBits < 1024;
+}
+
 /** For a server that has nothing in common with Node, such as one with only RC4 or SSL. */
 async function askTheOldWay(line: Line, refusal: Flight): Promise<Flight | undefined> {
   const suites = LIKELY_SUITES_FIRST.slice(0, SUITES_PER_HELLO);
@@ -92,8 +97,7 @@ export class Handshaker {
     const tried = await line.call((connection) => attempt(connection, this.#contextFor(key), line.serverName));
     const { flight, error } = tried;
     if (flight.chain.length > 0) {
-      // We have no client certificate, and OpenSSL has a floor for DH. Neither is the server's failure.
-      if (!error || flight.certificateRequested || (flight.dhBits ?? Infinity) < 1024) return flight;
+      if (!error || isOurShortcoming(flight)) return flight;
       throw failureOf(tried);
     }
     const old = key === 'any' ? await askTheOldWay(line, flight).catch(() => undefined) : undefined;

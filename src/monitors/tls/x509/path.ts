@@ -1,6 +1,5 @@
 // Finds the best path from a served certificate to a trusted one. Servers send duplicates, strays and expired
 // cross-signs in any order, so what they send is a pool to search, not a chain to follow.
-import { X509Certificate } from 'node:crypto';
 import { rfc3339 } from '../../../base/clock.ts';
 import type { Certificate } from './certificate.ts';
 import { allows } from './names.ts';
@@ -19,19 +18,6 @@ export interface Path {
   error: string;
   /** When the first of them expires. */
   notAfter: number;
-}
-
-function isSignedBy(child: Certificate, parent: Certificate, parsed: Map<Certificate, X509Certificate>): boolean {
-  const native = (certificate: Certificate): X509Certificate => {
-    const x509 = parsed.get(certificate) ?? new X509Certificate(certificate.der);
-    parsed.set(certificate, x509);
-    return x509;
-  };
-  try {
-    return native(child).checkIssued(native(parent)) && native(child).verify(native(parent).publicKey);
-  } catch {
-    return false;
-  }
 }
 
 function faultAt(path: readonly Certificate[], depth: number, certificate: Certificate, now: number): string | false {
@@ -76,7 +62,6 @@ function byMerit(a: Path, b: Path): number {
 }
 
 export function bestPath(leaf: Certificate, sent: readonly Certificate[], trust: TrustStore, now: number): Path {
-  const parsed = new Map<Certificate, X509Certificate>();
   let steps = 0;
 
   function extend(certificates: Certificate[], last: Certificate): Path {
@@ -88,7 +73,7 @@ export function bestPath(leaf: Certificate, sent: readonly Certificate[], trust:
     const tried = new Set(certificates.map(({ sha256 }) => sha256));
     const named = sent.filter(({ subject }) => nameKey(subject) === nameKey(last.issuer));
     for (const parent of [...trust.named(last.issuer), ...named]) {
-      if (tried.has(parent.sha256) || ++steps > MAX_STEPS || !isSignedBy(last, parent, parsed)) continue;
+      if (tried.has(parent.sha256) || ++steps > MAX_STEPS || !trust.signatures.isSignedBy(last, parent)) continue;
       tried.add(parent.sha256);
       const path = extend([...certificates, parent], parent);
       if (byMerit(path, best) < 0) best = path;

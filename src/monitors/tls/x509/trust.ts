@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { rootCertificates } from 'node:tls';
 import { PermanentError } from '../../../base/errors.ts';
 import { readCertificate, type Certificate } from './certificate.ts';
+import { Recent } from './recent.ts';
+import { Signatures } from './signatures.ts';
 
 // Debian and Alpine, Red Hat, SUSE, and macOS.
 const SYSTEM_BUNDLES = [
@@ -42,6 +44,7 @@ export function nameKey(name: string): string {
 }
 
 export class TrustStore {
+  readonly signatures = new Signatures();
   readonly #bySubject = new Map<string, Certificate[]>();
 
   constructor(certificates: Iterable<Certificate>) {
@@ -78,14 +81,9 @@ const MAX_CACHED_STORES = 32;
 
 /** Thousands of monitors may name one large bundle, which is then read once. */
 export class TrustStores {
-  readonly #byText = new Map<string, TrustStore>();
+  readonly #byText = new Recent<TrustStore>(MAX_CACHED_STORES);
 
   of(pem: string): TrustStore {
-    const store = this.#byText.get(pem) ?? new TrustStore(parsePem(pem));
-    this.#byText.delete(pem);
-    this.#byText.set(pem, store);
-    const [oldest = ''] = this.#byText.keys();
-    if (this.#byText.size > MAX_CACHED_STORES) this.#byText.delete(oldest);
-    return store;
+    return this.#byText.get(pem, () => new TrustStore(parsePem(pem)));
   }
 }
