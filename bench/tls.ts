@@ -11,7 +11,7 @@ import { stringify } from 'yaml';
 import { formatTable } from '../src/cli/output.ts';
 import { openStore } from '../src/store/open.ts';
 import { makePki } from '../test/support/certificates.ts';
-import { execute, spawnOperator } from '../test/support/process.ts';
+import { execute, spawnOperator, until } from '../test/support/process.ts';
 import { scannerFor } from '../test/tls/scanning.ts';
 import { sslscan, startNginx } from '../test/tls/servers.ts';
 
@@ -55,7 +55,7 @@ async function medianMs(work: () => Promise<unknown>, rounds = ROUNDS) {
 }
 
 async function deepScan() {
-  // Mozilla's groups are nginx's default too, bar P-521. All ten of OpenSSL's make it the costliest case.
+  // All ten of OpenSSL's groups make the costliest case.
   const groups = 'ssl_ecdh_curve X25519:P-256:X448:P-521:P-384:ffdhe2048:ffdhe3072:ffdhe4096:ffdhe6144:ffdhe8192;';
   const [nginx, allGroups] = [await startNginx([leaf], SIX_SUITES), await startNginx([leaf], SIX_SUITES + groups)];
   const scanner = scannerFor({ rootCA: pki.root.pem });
@@ -128,9 +128,8 @@ async function firstPass(port: number, live: number, dead = 0) {
     const seconds = (performance.now() - start) / 1000;
     const proc = (file: string) => readFileSync(`/proc/${operator.child.pid}/${file}`, 'utf8');
     const [user, system] = proc('stat').split(') ')[1]!.split(' ').slice(11, 13).map(Number);
-    await sleep(500);
-    const valid = (await operator.metrics()).match(/^belfry_cert_chain_valid.* 1$/gm)?.length;
-    if (valid !== live) throw new Error(`${valid} of ${live} monitors read a valid certificate`);
+    const valid = async () => (await operator.metrics()).match(/^belfry_cert_chain_valid.* 1$/gm)?.length;
+    await until('a valid certificate in the metrics of every monitor', async () => (await valid()) === live, 10_000);
     return {
       seconds,
       cpu: (user! + system!) / 100,

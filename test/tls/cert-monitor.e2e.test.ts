@@ -1,9 +1,11 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { readHistory } from '../../src/store/monitors.ts';
+import { openStore } from '../../src/store/open.ts';
 import { makeCertificate } from '../support/certificates.ts';
 import { freePort } from '../support/process.ts';
-import { conditionOf, testbed } from '../support/testbed.ts';
+import { conditionOf, onCluster, testbed } from '../support/testbed.ts';
 import { webhookSink } from '../support/webhook-sink.ts';
-import { pki, serve } from './fixtures.ts';
+import { closing, pki, serve } from './fixtures.ts';
 
 const ours = (kind: string, name: string, spec: object, annotations?: object) => ({
   apiVersion: 'belfry.dev/v1alpha1',
@@ -108,9 +110,17 @@ describe('CertMonitor', () => {
     expect((await bed.get('CertMonitor', 'web')).status).toMatchObject({ state: 'Stale', targets: [{ stale: true }] });
     server.serve(renewed);
     await expect.poll(upToDate).toBe('Current');
+
+    const { db } = await closing(openStore({ state: bed.state }));
+    const monitor = { kind: 'CertMonitor', namespace: bed.namespace, name: 'web' };
+    expect((await readHistory(db, monitor, { offset: 0, limit: 10 })).entries.map(({ event }) => event.data)).toMatchObject([
+      { changed: true, previous_fingerprint: old.sha256, stale: false },
+      { stale: true },
+      { stale: false },
+    ]);
   });
 
-  it('keeps a monitor for each TLS host of an annotated Ingress', async () => {
+  it('keeps a monitor for each TLS host of an annotated Ingress or route', async () => {
     const bed = await testbed();
     const server = await serve(pki.issue({ names: ['shop.example.test', '*.apps.example.test'] }));
     const overrides = JSON.stringify({ port: server.port, targets: ['127.0.0.1'], rootCA: pki.root.pem });
@@ -157,6 +167,21 @@ describe('CertMonitor', () => {
     await bed.apply(ingress(['shop.example.test']));
     await expect.poll(names).toEqual([shop]);
     await bed.remove('Ingress', 'shop');
+    await expect.poll(names).toEqual([]);
+
+    // The test cluster does not serve Gateway API.
+    if (onCluster) return;
+    const apiVersion = 'gateway.networking.k8s.io/v1';
+    const gateway = (protocol: string) => ({
+      apiVersion,
+      kind: 'Gateway',
+      metadata: { name: 'edge' },
+      spec: { listeners: [{ name: 'web', protocol, port: 443 }] },
+    });
+    const spec = { hostnames: ['b.apps.example.test'], parentRefs: [{ name: 'edge' }] };
+    await bed.apply([gateway('HTTPS'), { ...ingress([]), apiVersion, kind: 'HTTPRoute', spec }]);
+    await expect.poll(names).toEqual([expect.stringMatching(/^b-apps-example-test-/)]);
+    await bed.apply(gateway('HTTP'));
     await expect.poll(names).toEqual([]);
   });
 });

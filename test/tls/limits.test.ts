@@ -27,6 +27,18 @@ describe('the dialer', () => {
     ];
     await expect.poll(() => crowds.map((connections) => connections())).toEqual([3, 1, 2, 2]);
   });
+
+  it('lets those in line for an address share one timeout in connecting', async () => {
+    const { port } = await rawServer(() => {});
+    // Every timer fires before a connection can be made.
+    const hasty = { ...systemClock, after: (_: number, callback: () => void) => (queueMicrotask(callback), () => {}) };
+    const dialer = new Dialer(loopbackGuard(), hasty, { overall: 8, perHost: 4 });
+    const endpoint = { address: '127.0.0.1', port, serverName: '', starttls: 'none', timeoutMs: 1000 } as const;
+    const line = dialer.lineTo(endpoint, 'a', new AbortController().signal);
+    const errors = await Promise.all(Array.from({ length: 20 }, () => line.call(never).catch((error) => error)));
+    expect(new Set(errors.map(({ message }) => message))).toEqual(new Set(['timed out after 1s while connecting']));
+    expect(new Set(errors).size).toBeLessThanOrEqual(3);
+  });
 });
 
 describe('the queue of deep scans', () => {

@@ -163,18 +163,20 @@ describe('STARTTLS against real servers', async () => {
 describe('belfry scan', () => {
   it('prints a report, and events that rule test takes', async () => {
     const { port } = await serve(pki.issue({ subject: '\u202Eevil', days: 5 }));
-    const args = ['scan', `https://localhost:${port}/health`, '--ip', '127.0.0.1', '--ca', '-'];
+    const args = ['scan', `https://localhost:${port}/health`, '--ip', '127.0.0.1'];
     const input = Buffer.from(`\uFEFF${pki.root.pem.replaceAll('\n', '\r\n')}`, 'utf16le');
+    const der = join(scratchFolder(), 'root.cer');
+    writeFileSync(der, pki.root.der);
     const [report, json] = await Promise.all([
-      belfry([...args, '--strict'], { input }),
-      belfry([...args, '--ip', '127.0.0.2', '--no-deep', '-o', 'json'], { input }),
+      belfry([...args, '--ca', '-', '--strict'], { input }),
+      belfry([...args, '--ip', '127.0.0.2', '--ca', der, '--no-deep', '-o', 'json']),
     ]);
     expect(report).toMatchObject({ code: 1, stderr: '' });
     expect(report.stdout).toMatch(
       /Expiring[^]*CN= evil[^]*Trusted +yes[^]*TLSv1\.3 +TLS_AES_128[^]*PCI DSS \(4\.0\.1\) +pass/,
     );
     expect(JSON.parse(json.stdout)).toMatchObject([
-      { ip_address: '127.0.0.1', validity_days: 4 },
+      { ip_address: '127.0.0.1', validity_days: 4, chain_valid: true },
       { ip_address: '127.0.0.2', error_reason: 'ConnectionRefused' },
     ]);
     const test = ['rule', 'test', '--module', 'cert', '--condition', SAMPLE_RULES.expiring, '--event', '-'];

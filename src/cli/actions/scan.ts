@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { readFile, stat } from 'node:fs/promises';
 import { isIP } from 'node:net';
 import { CertMonitor } from '../../api/kinds/cert-monitor.ts';
 import { parseWith } from '../../api/parse.ts';
@@ -9,6 +10,7 @@ import { readTextFile } from '../../base/files.ts';
 import { certificateTroubles } from '../../monitors/tls/diagnosis.ts';
 import { planOf, type Plan } from '../../monitors/tls/plan.ts';
 import { Scanner } from '../../monitors/tls/scanner.ts';
+import { readCertificate, type Certificate } from '../../monitors/tls/x509/certificate.ts';
 import { parsePem, TrustStore } from '../../monitors/tls/x509/trust.ts';
 import { unrestrictedGuard } from '../../net/guard.ts';
 import type { OutputOptions } from '../options.ts';
@@ -16,11 +18,13 @@ import { EXIT, print, printJson, withProgress } from '../output.ts';
 import { formatScan } from './scan-report.ts';
 
 const LIMITS = { overall: 1024, perHost: 8, deepScans: 128 };
-const URL_PORTS: Readonly<Record<string, string>> = { smtps: '465', ldaps: '636', imaps: '993', pop3s: '995' };
+const MAX_DER_BYTES = 64 * 1024;
+const URL_PORTS = new Map(
+  Object.entries({ smtps: 465, ldaps: 636, imaps: 993, pop3s: 995, smtp: 25, ldap: 389, postgres: 5432, postgresql: 5432, mysql: 3306 }),
+);
 
 /** What each field of a monitor is called on the command line. */
 const ARGUMENTS: Readonly<Record<string, string>> = {
-  commonName: 'the host',
   port: 'the port',
   targets: '--ip',
   timeout: '--timeout',
@@ -39,7 +43,7 @@ export interface ScanOptions extends OutputOptions {
 /** Takes HOST, HOST:PORT, [IPV6]:PORT, and a URL as it was pasted. */
 function splitServer(server: string): { commonName: string; port?: number } {
   const [, scheme = '', authority = server] = /^([a-z0-9]+):\/\/(?:[^/@]*@)?([^/?#]*)/i.exec(server) ?? [];
-  const [, commonName = authority, port = URL_PORTS[scheme]] = isIP(authority)
+  const [, commonName = authority, port = URL_PORTS.get(scheme.toLowerCase())?.toString()] = isIP(authority)
     ? []
     : (/^(.*):([^\]]*)$/.exec(authority) ?? []);
   return { commonName, port: port === undefined ? undefined : /^\d+$/.test(port) ? Number(port) : 0 };
@@ -53,12 +57,24 @@ function planFor(server: string, { ip, ipFamily, starttls, deep, timeout }: Scan
     return planOf(parseWith(CertMonitor.spec, spec, ['spec']), ipFamily);
   } catch (cause) {
     if (!(cause instanceof InvalidSpecError)) throw cause;
-    const lines = cause.problems.map(({ path, message }) => `${ARGUMENTS[String(path[1])] ?? server}: ${message}`);
+    const lines = cause.problems.map(({ path, message }) => `${ARGUMENTS[String(path[1])] ?? 'the host'}: ${message}`);
     throw new PermanentError('BadFlag', lines.join('\n'), { cause });
   }
 }
 
+/** Windows exports a certificate as DER unless told otherwise. */
+async function readDer(path: string): Promise<Certificate | undefined> {
+  try {
+    const file = await stat(path);
+    return file.isFile() && file.size <= MAX_DER_BYTES ? readCertificate(await readFile(path)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 async function readTrust(path: string): Promise<TrustStore> {
+  const der = await readDer(path);
+  if (der) return new TrustStore([der]);
   const text = await readTextFile(path);
   try {
     return new TrustStore(parsePem(text));
@@ -81,7 +97,7 @@ export async function scan(server: string, options: ScanOptions): Promise<void> 
   const { signal } = new AbortController();
   setMaxListeners(0, signal);
   const { targets } = await withProgress((show) => {
-    show(`scanning ${server}…`);
+    show(`scanning ${plan.host}…`);
     return scanner.scan(plan, { tenant: '', signal });
   });
   const events = targets.map(({ data }) => data);

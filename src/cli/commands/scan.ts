@@ -21,7 +21,7 @@ export function addScanCommand(program: Command): void {
         STARTTLS_CHOICES,
       ),
     )
-    .option('--ca <file>', 'PEM certificates to trust, in place of the public roots')
+    .option('--ca <file>', 'certificates to trust, as PEM or DER, in place of the public roots')
     .option('--no-deep', 'make one plain handshake, and list no versions, suites or groups')
     .option('--timeout <duration>', 'how long one connection may take', '10s')
     .option(

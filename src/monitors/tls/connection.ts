@@ -4,7 +4,7 @@ import type { Cancel, Clock } from '../../base/clock.ts';
 import { codeOf, TransientError } from '../../base/errors.ts';
 import { afterTicks } from './limits.ts';
 
-export const MAX_REPLY_BYTES = 256 * 1024;
+const MAX_REPLY_BYTES = 256 * 1024;
 const LINGER_MS = 500;
 const TIMEOUT_TICKS = 20;
 

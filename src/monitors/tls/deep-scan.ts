@@ -10,7 +10,7 @@ import type { Offer } from './wire/hello.ts';
 import { ALERT } from './wire/protocol.ts';
 import { suiteName, TLS13_SUITES } from './wire/suites.ts';
 
-export const MAX_PROBES = 600;
+const MAX_PROBES = 600;
 
 const CLASSIC_VERSIONS = ['TLSv1.2', 'TLSv1.1', 'TLSv1', 'SSLv3'] as const;
 

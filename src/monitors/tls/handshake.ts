@@ -22,6 +22,27 @@ const OFFERS: Readonly<Record<KeyChoice, { suites: string; sigalgs?: string }>> 
   ECDSA: { suites: 'aECDSA', sigalgs: eachHash('ECDSA') },
 };
 
+// Node's own list varies with its build. The first group is the one for which a key is made in advance.
+const GROUPS = 'X25519:P-256:P-384:P-521:X448:ffdhe2048:ffdhe3072:ffdhe4096:ffdhe6144:ffdhe8192';
+const POST_QUANTUM_GROUPS = 'X25519MLKEM768:SecP256r1MLKEM768:SecP384r1MLKEM1024:MLKEM512:MLKEM768:MLKEM1024';
+
+function contextOf(key: KeyChoice): SecureContext {
+  const { suites, sigalgs } = OFFERS[key];
+  const options = {
+    ca: [],
+    ciphers: `${TLS13}:${suites}:@SECLEVEL=0`,
+    sigalgs,
+    minVersion: 'TLSv1' as const,
+    secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
+  };
+  try {
+    return createSecureContext({ ...options, ecdhCurve: `${GROUPS}:${POST_QUANTUM_GROUPS}` });
+  } catch {
+    // OpenSSL has them from 3.5 on.
+    return createSecureContext({ ...options, ecdhCurve: GROUPS });
+  }
+}
+
 interface Attempt {
   flight: Flight;
   /** Why the handshake did not finish. */
@@ -106,16 +127,7 @@ export class Handshaker {
   }
 
   #contextFor(key: KeyChoice): SecureContext {
-    const { suites, sigalgs } = OFFERS[key];
-    const context =
-      this.#contexts.get(key) ??
-      createSecureContext({
-        ca: [],
-        ciphers: `${TLS13}:${suites}:@SECLEVEL=0`,
-        sigalgs,
-        minVersion: 'TLSv1',
-        secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT,
-      });
+    const context = this.#contexts.get(key) ?? contextOf(key);
     this.#contexts.set(key, context);
     return context;
   }

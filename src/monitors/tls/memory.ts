@@ -7,7 +7,7 @@ import { withEarlier, type Survey } from './survey.ts';
 import type { Certificate } from './x509/certificate.ts';
 
 /** Behind a load balancer, several certificates may take turns. One that returns within so many scans is no change. */
-export const SCANS_TO_FORGET = 24;
+const SCANS_TO_FORGET = 24;
 const MAX_KNOWN_CERTIFICATES = 8;
 const MAX_ABSENT_ADDRESSES = 16;
 const FIRST_DEEP_RETRY_MS = 5 * 60_000;

@@ -85,7 +85,7 @@ function sampleData(now: number): CertData {
       nist_800_52: assessed('NIST SP 800-52', 'r2', 'accepts groups that are not allowed: X25519'),
       pci_dss_4: assessed('PCI DSS', '4.0.1'),
       mozilla_intermediate: assessed('Mozilla Intermediate', '6.0'),
-      mozilla_modern: assessed('Mozilla Modern', '6.0', 'accepts TLSv1.2'),
+      mozilla_modern: assessed('Mozilla Modern', '6.0', 'accepts versions that are not allowed: TLSv1.2'),
     },
     deep_scan: 'complete',
     unknown_protocols: [],
@@ -93,8 +93,9 @@ function sampleData(now: number): CertData {
   };
 }
 
-function factsOf(data: CertData): Notice['facts'] {
+function factsOf(data: CertData, isSound: boolean): Notice['facts'] {
   const { certificate } = data;
+  const failed = Object.values(data.frameworks).filter(({ result }) => result === 'fail');
   const facts = {
     Address: data.ip_address && endpointOf(data.ip_address, data.port),
     Issuer: certificate.issuer,
@@ -102,6 +103,8 @@ function factsOf(data: CertData): Notice['facts'] {
     Protocols: data.unknown.includes('protocol') ? '' : data.protocol.join(', '),
     Fingerprint: data.changed || data.stale ? certificate.sha256 : '',
     'Previous fingerprint': data.changed ? data.previous_fingerprint : '',
+    // Most servers fail one or another, so this is left out when there is something plainer to tell.
+    'Frameworks failed': isSound ? failed.map(({ name }) => name).join(', ') : '',
     Notes: data.notes,
   };
   return Object.entries(facts).flatMap(([name, value]) => (value ? { name, value } : []));
@@ -122,7 +125,7 @@ function describe(data: CertData): Notice {
     summary:
       troubles.map(({ detail, advice }) => `${sentence(detail)} ${advice}`).join('\n') ||
       'The certificate is trusted and valid for this name.',
-    facts: factsOf(data),
+    facts: factsOf(data, worst === undefined),
     deadline: data.has_error ? undefined : { label, time: Date.parse(data.certificate.not_after) },
   };
 }

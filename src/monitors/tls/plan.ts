@@ -9,7 +9,7 @@ import { InvalidSpecError, type FieldPath, type Problem } from '../../base/error
 import { starttlsFor } from './starttls.ts';
 import type { TrustStore } from './x509/trust.ts';
 
-export const MAX_TIMEOUT_MS = 60_000;
+const MAX_TIMEOUT_MS = 60_000;
 
 export interface Plan {
   /** What the certificate must be valid for. */

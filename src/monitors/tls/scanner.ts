@@ -18,7 +18,7 @@ import type { Survey } from './survey.ts';
 import { resolveTargets, type Target } from './targets.ts';
 import { systemTrust, type TrustStore } from './x509/trust.ts';
 
-export const DEEP_SCAN_DEADLINE_MS = 120_000;
+const DEEP_SCAN_DEADLINE_MS = 120_000;
 /** With more monitors than this in mid-scan, deep scans are put off. */
 const BUSY_SCANS = 128;
 

@@ -9,7 +9,7 @@ import type { TlsHost } from './hosts.ts';
 
 export const MONITOR_ANNOTATION = `${GROUP}/monitor`;
 const SPEC_ANNOTATION = `${GROUP}/monitor-spec`;
-export const MAX_MONITORS_PER_OWNER = 256;
+const MAX_MONITORS_PER_OWNER = 256;
 
 function faulty(annotation: string, message: string): InvalidSpecError {
   return new InvalidSpecError([{ path: [annotation], message }], 'InvalidAnnotation');

@@ -17,6 +17,11 @@ export function vector(width: Width, ...parts: Buffer[]): Buffer {
   return Buffer.concat([uints(width, [parts.reduce((size, part) => size + part.length, 0)]), ...parts]);
 }
 
+export function bitLength(integer: Buffer): number {
+  const first = integer.findIndex((byte) => byte !== 0);
+  return first < 0 ? 0 : (integer.length - first) * 8 - (Math.clz32(integer.readUInt8(first)) - 24);
+}
+
 /** Never reads past its end, whatever the lengths within claim. */
 export class Cursor {
   #rest: Buffer;

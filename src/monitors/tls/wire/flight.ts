@@ -1,12 +1,12 @@
 // Reads a server's answer to a ClientHello, however it is cut into packets and records. It does no I/O.
 import { TransientError } from '../../../base/errors.ts';
-import { Cursor, garbled } from './bytes.ts';
+import { bitLength, Cursor, garbled } from './bytes.ts';
 import { decrypterFor, type Decrypt, type TlsRecord } from './decrypt.ts';
 import { ALERT, EXTENSION, MESSAGE, RECORD, VERSION_NAMES, VERSIONS, type Version } from './protocol.ts';
 import { suiteName } from './suites.ts';
 
 const MAX_RECORD_BYTES = 2 ** 14 + 2048;
-export const MAX_CHAIN_LENGTH = 32;
+const MAX_CHAIN_LENGTH = 32;
 const RETRY_RANDOM = Buffer.from('cf21ad74e59a6111be1d8c021e65b891c2a211167abb8c5e079e09e2c8a8339c', 'hex');
 const [FATAL, NAMED_CURVE] = [2, 3];
 
@@ -46,11 +46,6 @@ function extensionsIn(bytes: Buffer): Map<number, Buffer> {
   const extensions = new Map<number, Buffer>();
   for (const cursor = new Cursor(bytes); !cursor.isAtEnd;) extensions.set(cursor.uint(2), cursor.vector(2));
   return extensions;
-}
-
-export function bitLength(integer: Buffer): number {
-  const first = integer.findIndex((byte) => byte !== 0);
-  return first < 0 ? 0 : (integer.length - first) * 8 - (Math.clz32(integer.readUInt8(first)) - 24);
 }
 
 export class FlightReader implements Reader {

@@ -1,6 +1,6 @@
 // Names and sizes of keys and signatures, spelled as Go spells them.
 import { childrenOf, elementsIn, malformed, oidOf, type Element } from '../../../base/der.ts';
-import { bitLength } from '../wire/flight.ts';
+import { bitLength } from '../wire/bytes.ts';
 
 const RSA = '1.2.840.113549.1.1.1';
 const RSA_PSS = '1.2.840.113549.1.1.10';

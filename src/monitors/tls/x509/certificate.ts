@@ -6,7 +6,7 @@ import { truncate } from '../../../base/text.ts';
 import { Cursor } from '../wire/bytes.ts';
 import { publicKeyOf, signatureOf, type PublicKey } from './algorithms.ts';
 
-export const MAX_NAMES = 2000;
+const MAX_NAMES = 2000;
 const MAX_TEXT_LENGTH = 500;
 const MAX_SERIAL_BYTES = 40;
 const MAX_SCTS = 32;
