@@ -113,7 +113,9 @@ describe('CertMonitor', () => {
 
     const { db } = await closing(openStore({ state: bed.state }));
     const monitor = { kind: 'CertMonitor', namespace: bed.namespace, name: 'web' };
-    expect((await readHistory(db, monitor, { offset: 0, limit: 10 })).entries.map(({ event }) => event.data)).toMatchObject([
+    expect(
+      (await readHistory(db, monitor, { offset: 0, limit: 10 })).entries.map(({ event }) => event.data),
+    ).toMatchObject([
       { changed: true, previous_fingerprint: old.sha256, stale: false },
       { stale: true },
       { stale: false },

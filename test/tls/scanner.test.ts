@@ -137,11 +137,14 @@ describe('a plain scan', () => {
     expect(data).toMatchObject({ has_error: true, error_reason: reason, error: expect.stringContaining(words) });
   });
 
-  it.each(['TLSv1.3', 'TLSv1.2'] as const)('reads a %s server that hangs up right after the handshake', async (maxVersion) => {
-    const { server, port } = await serve(pki.issue(), { maxVersion });
-    server.on('secureConnection', (socket) => socket.end());
-    expect((await scannerFor(plain).one({ port })).data).toMatchObject({ error: '', chain_valid: true });
-  });
+  it.each(['TLSv1.3', 'TLSv1.2'] as const)(
+    'reads a %s server that hangs up right after the handshake',
+    async (maxVersion) => {
+      const { server, port } = await serve(pki.issue(), { maxVersion });
+      server.on('secureConnection', (socket) => socket.end());
+      expect((await scannerFor(plain).one({ port })).data).toMatchObject({ error: '', chain_valid: true });
+    },
+  );
 
   it('reports each IPv4 and IPv6 address of a name on its own, and keeps them while the name does not resolve', async () => {
     const { port } = await serve(pki.issue({ names: ['app.test'] }));
@@ -305,7 +308,11 @@ describe('a deep scan', () => {
   });
 
   it('measures the DH group, and lists the finite-field groups of TLS 1.3', async () => {
-    const der = Buffer.concat([Buffer.from('308201080282010100', 'hex'), getDiffieHellman('modp14').getPrime(), Buffer.of(2, 1, 2)]);
+    const der = Buffer.concat([
+      Buffer.from('308201080282010100', 'hex'),
+      getDiffieHellman('modp14').getPrime(),
+      Buffer.of(2, 1, 2),
+    ]);
     const dhparam = `-----BEGIN DH PARAMETERS-----\n${der.toString('base64').replace(/.{1,64}/g, '$&\n')}-----END DH PARAMETERS-----\n`;
     const ciphers = 'TLS_AES_128_GCM_SHA256:DHE-RSA-AES128-GCM-SHA256';
     const { port } = await serve(pki.issue({ key: rsaKey }), { ciphers, dhparam, ecdhCurve: 'X25519:ffdhe3072' });

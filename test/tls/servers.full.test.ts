@@ -51,8 +51,7 @@ describe.skipIf(lacksServers || lacksProgram('sslscan'))('beside sslscan', () =>
     ],
     [
       'openssl s_server with rare and anonymous suites',
-      () =>
-        startOpenssl(rsa, () => ['-cipher', 'AECDH:ARIA128:CAMELLIA128:AESCCM:@SECLEVEL=0']),
+      () => startOpenssl(rsa, () => ['-cipher', 'AECDH:ARIA128:CAMELLIA128:AESCCM:@SECLEVEL=0']),
       { ciphers: expect.arrayContaining(['TLS_ECDH_anon_WITH_AES_128_CBC_SHA']) },
     ],
   ])('finds the same suites and groups on %s', async (_, start, expected) => {

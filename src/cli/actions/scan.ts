@@ -20,7 +20,17 @@ import { formatScan } from './scan-report.ts';
 const LIMITS = { overall: 1024, perHost: 8, deepScans: 128 };
 const MAX_DER_BYTES = 64 * 1024;
 const URL_PORTS = new Map(
-  Object.entries({ smtps: 465, ldaps: 636, imaps: 993, pop3s: 995, smtp: 25, ldap: 389, postgres: 5432, postgresql: 5432, mysql: 3306 }),
+  Object.entries({
+    smtps: 465,
+    ldaps: 636,
+    imaps: 993,
+    pop3s: 995,
+    smtp: 25,
+    ldap: 389,
+    postgres: 5432,
+    postgresql: 5432,
+    mysql: 3306,
+  }),
 );
 
 /** What each field of a monitor is called on the command line. */
