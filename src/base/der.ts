@@ -26,7 +26,7 @@ export function peekElement(bytes: Buffer): Element | undefined {
 
 export function elementsIn(bytes: Buffer): Element[] {
   const elements: Element[] = [];
-  for (let rest = bytes; rest.length > 0; ) {
+  for (let rest = bytes; rest.length > 0;) {
     const element = peekElement(rest) ?? malformed();
     elements.push(element);
     rest = rest.subarray(element.whole.length);

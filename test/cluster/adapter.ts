@@ -71,7 +71,10 @@ export async function connectAdapter(site: KubernetesSite, options: Partial<Kube
       const objects = new Map<string, RawObject>();
       await connection.cluster.watch(
         type,
-        { onChange: (object) => objects.set(object.metadata.name, object), onDelete: ({ name }) => objects.delete(name) },
+        {
+          onChange: (object) => objects.set(object.metadata.name, object),
+          onDelete: ({ name }) => objects.delete(name),
+        },
         stop.signal,
       );
       return Object.assign(objects, { names: () => [...objects.keys()].sort() });

@@ -87,7 +87,11 @@ test('backs off from a server that keeps hanging up', async () => {
 
 test('is never sent the contents of a Secret that nothing names', async () => {
   const { site, mirror, proxy } = await setUp();
-  const secret = (name: string) => ({ kind: 'Secret', metadata: { namespace: site.namespace, name }, stringData: { key: 'hunter2' } });
+  const secret = (name: string) => ({
+    kind: 'Secret',
+    metadata: { namespace: site.namespace, name },
+    stringData: { key: 'hunter2' },
+  });
   await site.admin.put(secret('listed'));
   const secrets = await mirror(SECRET);
   await site.admin.put(secret('watched'));

@@ -22,7 +22,9 @@ test('replaces a whole status in one request, and never writes it on a namesake'
   const stored = await cluster.writeStatus(Receiver, object, { observedGeneration: 2 });
   expect(stored?.status).toEqual({ observedGeneration: 2 });
   expect(proxy.calls).toHaveLength(1);
-  await expect(cluster.writeStatus(Receiver, object, { observedGeneration: 'x' })).rejects.toThrow(/observedGeneration/);
+  await expect(cluster.writeStatus(Receiver, object, { observedGeneration: 'x' })).rejects.toThrow(
+    /observedGeneration/,
+  );
 
   await site.remove('Receiver', 'hook');
   expect(await cluster.writeStatus(Receiver, object, { observedGeneration: 3 })).toBeUndefined();
@@ -61,7 +63,8 @@ test('reads Secrets and ConfigMaps, through a 429, a reset and a replaced token'
 
 test('writes Events that kubectl describe finds, and counts repeats', async () => {
   const { cluster, site, namespace, object } = await setUp();
-  for (let times = 0; times < 3; times++) cluster.emit(object, { type: 'Warning', reason: 'Trouble', message: 'again' });
+  for (let times = 0; times < 3; times++)
+    cluster.emit(object, { type: 'Warning', reason: 'Trouble', message: 'again' });
   await expect.poll(() => site.admin.list('Event', namespace)).toMatchObject([{ reason: 'Trouble', count: 3 }]);
   expect(await site.admin.kubectl(['describe', 'receivers.belfry.dev', 'hook', '-n', namespace])).toMatch(
     /Warning +Trouble .*x3.* belfry +again/,
@@ -72,7 +75,10 @@ test("reviews a token's rights by RBAC", async () => {
   const { reviewAccess, site, namespace } = await setUp();
   const account = { namespace, name: 'reader' };
   await site.admin.put({ kind: 'ServiceAccount', metadata: account });
-  await grant(site.admin, account, { ...account, rules: [{ apiGroups: [GROUP], resources: ['receivers'], verbs: ['list'] }] });
+  await grant(site.admin, account, {
+    ...account,
+    rules: [{ apiGroups: [GROUP], resources: ['receivers'], verbs: ['list'] }],
+  });
   const token = await site.admin.token(namespace, 'reader');
   const request = { verb: 'list', group: GROUP, resource: 'receivers', namespace };
   const user = `system:serviceaccount:${namespace}:reader`;
