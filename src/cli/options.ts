@@ -52,7 +52,6 @@ export function withFlags(command: Command, flags: Record<string, Flag<unknown>>
       spelling,
       flag.default ? `${flag.description} (default: ${flag.default})` : flag.description,
     ).env(variableName(name));
-    if (!flag.argument) option.preset('true');
     if (flag.repeatable)
       option.argParser((value: string, earlier: string | undefined) => (earlier ? `${earlier},${value}` : value));
     command.addOption(option);

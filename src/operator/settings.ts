@@ -35,14 +35,14 @@ export function variableName(name: string): string {
   return `BELFRY_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
 }
 
-/** From the text of the flags that were given, to their values with the defaults filled in. */
+/** From the flags that were given, to their values with the defaults filled in. A bare switch comes as `true`. */
 export function parseFlags<Flags extends Record<string, Flag<unknown>>>(
   flags: Flags,
-  given: Partial<Record<keyof Flags, string>>,
+  given: Partial<Record<keyof Flags, string | true>>,
 ): Values<Flags> {
   const values = Object.entries(flags).map(([name, flag]) => {
     try {
-      return [name, flag.parse(given[name])];
+      return [name, flag.parse(given[name]?.toString())];
     } catch (cause) {
       throw new PermanentError('BadFlag', `${flagName(name)}: ${messageOf(cause)}`, { cause });
     }
