@@ -103,6 +103,11 @@ spec:
                     type: string
                     minLength: 1
                     maxLength: 253
+                timeZone:
+                  description: "For `poracle`: IANA zone of the scanned area. Quests end at its midnight; without it they have no end."
+                  type: string
+                  minLength: 1
+                  maxLength: 64
                 suspend:
                   default: false
                   description: Answers 503, so that producers keep their events and send them again later.

@@ -10,7 +10,6 @@ import { directorySite, manifestsOf } from '../../test/support/site.ts';
 export type Row = [what: string, measured: string, goal: string];
 
 export const HOOK_PATH = '/hooks/default/in';
-const UNLIMITED = ['--hook-requests-per-minute=0', '--hook-events-per-minute=0'];
 
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
@@ -34,8 +33,7 @@ export async function withRig<T>(objects: object[], flags: string[], work: (rig:
     ]),
   );
   let operator: OperatorProcess | undefined;
-  const start = async () =>
-    (operator = await spawnOperator([...site.runArguments, '--state', state, ...UNLIMITED, ...flags]));
+  const start = async () => (operator = await spawnOperator([...site.runArguments, '--state', state, ...flags]));
   try {
     return await work({ state, start });
   } finally {

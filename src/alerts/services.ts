@@ -1,5 +1,6 @@
 import type { Clock } from '../base/clock.ts';
 import type { Logger } from '../base/log.ts';
+import type { Courier, ReferenceReader } from '../destinations/destination.ts';
 import type { Store } from '../store/schema.ts';
 import type { Activity } from './activity.ts';
 import type { Bell } from './bell.ts';
@@ -20,4 +21,11 @@ export interface AlertServices {
   activity: Activity;
   /** Rung when something has been queued, so that this replica need not wait for its next poll. */
   outboxBell: Bell;
+}
+
+export interface OutboxServices extends AlertServices {
+  courier: Courier;
+  referencesIn(namespace: string): ReferenceReader;
+  /** How long a delivery is retried before it counts as failed. */
+  deadlineMs: number;
 }

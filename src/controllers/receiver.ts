@@ -1,9 +1,15 @@
+import { parseZone } from '../alerts/summaries/times.ts';
 import { Receiver, type ReceiverResource } from '../api/kinds/receiver.ts';
 import { keyOf } from '../api/resource.ts';
-import { InvalidSpecError, type Problem } from '../base/errors.ts';
+import { InvalidSpecError, messageOf, type Problem } from '../base/errors.ts';
 import type { Controller } from '../runtime/controller.ts';
 import type { References } from '../runtime/references.ts';
 import { defineCheck } from './check.ts';
+
+const FIELDS_OF_ONE_FORMAT = [
+  ['volatileFields', 'json'],
+  ['timeZone', 'poracle'],
+] as const;
 
 function problemsOf({ metadata, spec }: ReceiverResource, operatorNamespace: string): Problem[] {
   const problems: Problem[] = [];
@@ -13,8 +19,15 @@ function problemsOf({ metadata, spec }: ReceiverResource, operatorNamespace: str
       message: `only a Receiver in the operator's namespace (${operatorNamespace}) may let a payload choose its area; use spec.areas`,
     });
   }
-  if (spec.volatileFields && spec.format !== 'json')
-    problems.push({ path: ['spec', 'volatileFields'], message: 'applies only to the format json; remove it' });
+  for (const [field, format] of FIELDS_OF_ONE_FORMAT) {
+    if (spec[field] && spec.format !== format)
+      problems.push({ path: ['spec', field], message: `applies only to the format ${format}; remove it` });
+  }
+  try {
+    if (spec.timeZone) parseZone(spec.timeZone);
+  } catch (error) {
+    problems.push({ path: ['spec', 'timeZone'], message: messageOf(error) });
+  }
   return problems;
 }
 

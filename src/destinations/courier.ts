@@ -24,7 +24,7 @@ export function createCourier(services: Services): Courier {
     throw new PermanentError('InvalidSpec', 'the destination names nowhere to deliver to');
   }
 
-  async function prepare(route: Route): Promise<{ context: RenderContext; warnings: string[] }> {
+  async function prepare(route: Omit<Route, 'destination'>): Promise<{ context: RenderContext; warnings: string[] }> {
     const { set, warnings } = await messages.get(route.messages, route.references);
     const { organization } = services.settings;
     return {
@@ -34,6 +34,7 @@ export function createCourier(services: Services): Courier {
   }
 
   return {
+    contextOf: async (route) => (await prepare(route)).context,
     async pack(route, queued) {
       const transport = transportFor(route);
       if (queued.length < 2 || !transport.pack) return 1;

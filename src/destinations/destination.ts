@@ -3,6 +3,7 @@ import type { Destination } from '../api/destinations.ts';
 import type { KeyRef, ObjectRef } from '../api/fields.ts';
 import type { Messages } from '../api/messages.ts';
 import type { Kind, RawObject, Resource, ResourceType } from '../api/resource.ts';
+import type { RenderContext } from '../messages/context.ts';
 import type { Dispatch } from '../messages/dispatch.ts';
 import type { Target } from '../store/targets.ts';
 
@@ -64,6 +65,8 @@ export interface Receipt {
  * anything else is worth a retry, after `retryAfterMs` if it is a `TransientError` that has one.
  */
 export interface Courier {
+  /** What the route's messages are rendered with. It never fails: what cannot be read is left out. */
+  contextOf(route: Omit<Route, 'destination'>): Promise<RenderContext>;
   /** How many from the head of the queue fit in one message: at least 1. Sends nothing. */
   pack(route: Route, queued: readonly Dispatch[]): Promise<number>;
   /** Resolves once the far end has accepted all of it. */

@@ -1,15 +1,20 @@
-import type { Alert } from '../api/event.ts';
+import type { Alert, ModuleName } from '../api/event.ts';
 import { rfc3339 } from '../base/clock.ts';
 import type { JsonObject } from '../base/json.ts';
 import { cardOf, leadOf, noticeOf } from './card.ts';
 import type { Dispatch } from './dispatch.ts';
+
+/** The payload is NOB.center's, so that its handlers work unchanged, and it has a longer name for this module. */
+export function moduleInPayload(module: ModuleName): string {
+  return module === 'ct' ? 'ct-log' : module;
+}
 
 function alertPayload({ id, rule, severity, state, event }: Alert, organization: string): JsonObject {
   return {
     alert_id: id,
     rule_name: rule.name,
     severity,
-    module: event.module,
+    module: moduleInPayload(event.module),
     timestamp: rfc3339(event.time),
     organization,
     state,

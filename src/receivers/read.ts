@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import { parseZone } from '../alerts/summaries/times.ts';
 import type { BelfryEvent } from '../api/event.ts';
 import { Receiver, type ReceiverFormat, type ReceiverResource } from '../api/kinds/receiver.ts';
 import type { ObjectKey } from '../api/resource.ts';
@@ -24,7 +25,7 @@ export interface Batch {
 
 export interface EventSource {
   metadata: ObjectKey;
-  spec: Pick<ReceiverResource['spec'], 'format' | 'areas' | 'areaLabel' | 'volatileFields'>;
+  spec: Pick<ReceiverResource['spec'], 'format' | 'areas' | 'areaLabel' | 'volatileFields' | 'timeZone'>;
 }
 
 /** The events in one request. Whose they are comes from the Receiver, whatever the payload says. */
@@ -33,7 +34,8 @@ export function readEvents(
   { text, headers = {}, now }: { text: string; headers?: IncomingHttpHeaders; now: number },
 ): Batch {
   const format = FORMATS[spec.format];
-  const delivery = { receiver: name, headers, volatileFields: spec.volatileFields, now };
+  const zone = spec.timeZone === undefined ? undefined : parseZone(spec.timeZone);
+  const delivery = { receiver: name, headers, volatileFields: spec.volatileFields, zone, now };
   const source = { kind: Receiver.kind, namespace, name };
   const areas = [namespace, ...(spec.areas ?? [])];
   const areasOf = ({ labels }: EventData): string[] => {

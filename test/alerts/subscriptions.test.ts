@@ -77,6 +77,7 @@ describe('subscriptions', () => {
   it.each([
     ['trak everything', 'did you mean track?'],
     ['track everythng', 'did you mean everything?'],
+    ['track pikachu iv100', 'goes by its number'],
     ['track iv100', 'first name what to track'],
     ['track everything loudly', '"loudly" is not understood'],
     ['track everything iv100-90', 'empty range'],

@@ -1,7 +1,8 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { PermanentError, TransientError } from '../../src/base/errors.ts';
+import { sampleEvent } from '../../src/messages/preview.ts';
 import { AddressGuard } from '../../src/net/guard.ts';
-import { alertOf, eventWith } from '../messages/support.ts';
+import { alertOf, dispatchOf, eventWith, NOW } from '../messages/support.ts';
 import { webhookSink } from '../support/webhook-sink.ts';
 import { courierTo } from './support.ts';
 
@@ -36,6 +37,12 @@ describe('a webhook', () => {
       state: 'firing',
       event_data: eventWith().data,
     });
+  });
+
+  it('is told of the module ct as ct-log', async () => {
+    const sink = await openSink();
+    await courierTo({ webhook: { url: sink.url } }).send([dispatchOf(sampleEvent('ct', NOW))]);
+    expect(sink.accepted()).toMatchObject([{ module: 'ct-log' }]);
   });
 
   it('gets a summary chunk as one payload', async () => {

@@ -47,10 +47,10 @@ describe('selection', () => {
     expect(chosen).toEqual([...entries.map(({ template }) => template!.content), undefined]);
   });
 
-  it('lets a later entry win, and an inline one over a file', () => {
+  it('takes the first default of a list, a further file over the main one, and an inline entry over both', () => {
     const files = { 'a.json': JSON.stringify([entry('a', {})]), 'dts.json': JSON.stringify([entry('main', {})]) };
     expect(contentOf(dispatchOf(), {}, files)).toBe('a');
-    expect(contentOf(dispatchOf(), { entries: [entry('first', {}), entry('last', {})] }, files)).toBe('last');
+    expect(contentOf(dispatchOf(), { entries: [entry('first', {}), entry('last', {})] }, files)).toBe('first');
   });
 
   it('knows the DTS names of scanner events', () => {

@@ -184,6 +184,26 @@ describe('poracle', () => {
     expect(of('pokemon', { ...pokemon, encounter_id: '8' }).fingerprint).not.toBe(fingerprint);
   });
 
+  it("words a quest, and ends it at midnight in the Receiver's zone", () => {
+    const questAt = (time: string, timeZone?: string) => {
+      const rewards = [{ type: 3, info: { amount: 200 } }];
+      const message = { ...at, title: 'quest_catch_plural', target: 5, rewards, updated: Date.parse(time) / 1000 };
+      const source = { metadata: { namespace: 'a', name: 'b' }, spec: { format: 'poracle' as const, timeZone } };
+      return readEvents(source, { text: JSON.stringify([{ type: 'quest', message }]), now: 0 }).events[0]!;
+    };
+    // The clocks go forward in that night.
+    const [early, late] = ['00:05+01:00', '23:55+02:00'].map((time) =>
+      questAt(`2026-03-29T${time}`, 'Europe/Brussels'),
+    );
+    expect(early).toMatchObject({
+      expiresAt: Date.parse('2026-03-30T00:00+02:00'),
+      fingerprint: late!.fingerprint,
+      data: { title: 'Quest for 200 Stardust (catch ×5)' },
+    });
+    expect(questAt('2026-03-30T00:05+02:00', 'Europe/Brussels').fingerprint).not.toBe(early!.fingerprint);
+    expect(questAt('2026-03-29T12:00Z').expiresAt).toBeUndefined();
+  });
+
   it('splits raids from eggs and lures from invasions, and names an unknown type', () => {
     const raid = { ...at, gym_id: 'g', level: 5, start: 100, end: 200 };
     const { events, rejected } = read('poracle', [

@@ -3,7 +3,8 @@ import { withDeadline } from '../../base/async.ts';
 import { sleep } from '../../base/clock.ts';
 import { PermanentError } from '../../base/errors.ts';
 import { claimCleanups, deleteCleanup, isCleanupDue, type Cleanup } from '../../store/alerts/cleanups.ts';
-import { routeTo, type OutboxServices } from './sender.ts';
+import type { OutboxServices } from '../services.ts';
+import { routeTo } from './sender.ts';
 
 const POLL_MS = 1000;
 const MAX_AT_ONCE = 64;

@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { sleep } from '../../base/clock.ts';
 import { listDueQueues, releaseAllClaims, updateOwned, type Queue } from '../../store/alerts/queues.ts';
 import { transact } from '../../store/alerts/sql.ts';
+import type { OutboxServices } from '../services.ts';
 import { gather } from './gather.ts';
-import { LEASE_MS, Sender, type OutboxServices } from './sender.ts';
+import { LEASE_MS, Sender } from './sender.ts';
 
 /** How many queues one replica sends from at once. The lower two keep a slow destination or namespace from taking all. */
 const MAX_SENDERS = { total: 1024, perNamespace: 128, perDestination: 16 };
@@ -21,6 +22,7 @@ export class Dispatcher {
   readonly #services: OutboxServices;
   readonly #owner = randomUUID();
   readonly #working = new Map<string, Work>();
+  readonly #gathering = new Map<string, Promise<unknown>>();
   #hasStarted = false;
 
   constructor(services: OutboxServices) {
@@ -60,18 +62,28 @@ export class Dispatcher {
   }
 
   async #startDue(signal: AbortSignal): Promise<void> {
-    const { store, clock, log } = this.#services;
-    const due = await listDueQueues(store.db, clock.now(), MAX_SENDERS.perDestination);
-    for (const queue of due) if (queue.kind === 'send' && this.#hasRoomFor(queue)) this.#start(queue, signal);
-    await Promise.all(
-      due
-        .filter(({ kind }) => kind === 'batch' || kind === 'buffer')
-        .map((queue) =>
-          gather(this.#services, queue).catch((error: unknown) =>
-            log.error({ err: error, queue: queue.key }, 'cannot gather a digest'),
-          ),
-        ),
+    const { store, clock } = this.#services;
+    for (const queue of await listDueQueues(store.db, clock.now(), MAX_SENDERS.perDestination)) {
+      if (queue.kind === 'batch' || queue.kind === 'buffer') this.#gather(queue);
+      else if (queue.kind === 'send' && this.#hasRoomFor(queue)) this.#start(queue, signal);
+    }
+  }
+
+  /** Not waited for, since it may read a ConfigMap. */
+  #gather(queue: Queue): void {
+    const { log, outboxBell } = this.#services;
+    if (this.#gathering.has(queue.key)) return;
+    const done = gather(this.#services, queue).then(
+      (isGathered) => {
+        this.#gathering.delete(queue.key);
+        if (isGathered) outboxBell.ring();
+      },
+      (error: unknown) => {
+        this.#gathering.delete(queue.key);
+        log.error({ err: error, queue: queue.key }, 'cannot gather a digest');
+      },
     );
+    this.#gathering.set(queue.key, done);
   }
 
   #hasRoomFor({ key, namespace, template, destination }: Queue): boolean {
@@ -104,7 +116,7 @@ export class Dispatcher {
     const cancel = this.#services.clock.after(SHUTDOWN_GRACE_MS, () => {
       for (const { sender } of work) sender.abort();
     });
-    await Promise.all(work.map(({ done }) => done));
+    await Promise.all([...work.map(({ done }) => done), ...this.#gathering.values()]);
     cancel();
   }
 }

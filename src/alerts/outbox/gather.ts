@@ -1,12 +1,12 @@
 // Turns a batch or summary queue that is due into messages in its lane's send queue.
-import { loadMessages } from '../../messages/dts/message-set.ts';
+import type { RenderContext } from '../../messages/context.ts';
 import { alertOf, readAlerts } from '../../store/alerts/alerts.ts';
 import { enqueueDigest, optionsOf, readQueued, type DeliveryRow } from '../../store/alerts/deliveries.ts';
 import { laneOf, lockDueQueue, saveQueue, type Queue } from '../../store/alerts/queues.ts';
 import { slices, transact } from '../../store/alerts/sql.ts';
 import type { Transaction } from '../../store/schema.ts';
 import { templateOf } from '../router.ts';
-import type { AlertServices } from '../services.ts';
+import type { AlertServices, OutboxServices } from '../services.ts';
 import { scheduleOf } from '../summaries/buffers.ts';
 import { planBatches, planSummaries, type Digest, type Member } from './digests.ts';
 import { drop, hasExpired } from './expiry.ts';
@@ -16,19 +16,20 @@ const MAX_GATHERED = 5000;
 const WITHOUT_SCHEDULE = { maxPerMessage: 25 };
 const WITHOUT_BATCHING = { intervalMs: 0, maxSize: 100 };
 
+type Gathering = AlertServices & { context: RenderContext };
+
 function memberOf(row: DeliveryRow): Member {
   return { id: row.id, queuedAt: row.queued_at, templateId: optionsOf(row).templateId };
 }
 
 async function summarise(
-  { summaries, router, clock }: AlertServices,
+  { summaries, router, context }: Gathering,
   transaction: Transaction,
   queue: Queue,
   rows: readonly DeliveryRow[],
 ): Promise<Digest[]> {
   const summary = summaries.get(scheduleOf(queue));
   const template = router.get(templateOf(queue));
-  const context = { messages: loadMessages(), organization: '', now: clock.now() };
   const members: (Member & { group: string })[] = [];
   for (const slice of slices(rows)) {
     const alerts = await readAlerts(
@@ -45,7 +46,7 @@ async function summarise(
   return planSummaries(members, (summary?.spec ?? WITHOUT_SCHEDULE).maxPerMessage);
 }
 
-async function gatherLocked(services: AlertServices, transaction: Transaction, queue: Queue): Promise<number> {
+async function gatherLocked(services: Gathering, transaction: Transaction, queue: Queue): Promise<number> {
   const now = services.clock.now();
   const rows = await readQueued(transaction, queue, MAX_GATHERED);
   const live = rows.filter((row) => !hasExpired(row, now));
@@ -69,14 +70,19 @@ async function gatherLocked(services: AlertServices, transaction: Transaction, q
   return dropped;
 }
 
-export async function gather(services: AlertServices, due: Queue): Promise<void> {
-  const { store, clock, activity } = services;
+/** False if the queue is no longer due, or another replica is at it. */
+export async function gather(services: OutboxServices, due: Queue): Promise<boolean> {
+  const { store, clock, activity, courier, router } = services;
+  const context = await courier.contextOf({
+    messages: router.get(templateOf(due))?.spec.messages,
+    references: services.referencesIn(due.namespace),
+  });
   const dropped = await transact(store, async (transaction) => {
     const queue = await lockDueQueue(transaction, due.key, clock.now());
-    return queue && gatherLocked(services, transaction, queue);
+    return queue && gatherLocked({ ...services, context }, transaction, queue);
   });
-  if (dropped === undefined) return;
+  if (dropped === undefined) return false;
   if (dropped > 0) activity.delivered(due, 'dropped', dropped);
   activity.queueChanged(due);
-  services.outboxBell.ring();
+  return true;
 }

@@ -1,14 +1,14 @@
 import { backoffMs, withDeadline } from '../../base/async.ts';
 import { sleep } from '../../base/clock.ts';
 import { messageOf, PermanentError, TransientError } from '../../base/errors.ts';
-import type { Courier, Progress, ReferenceReader, Route } from '../../destinations/destination.ts';
+import type { Progress, Route } from '../../destinations/destination.ts';
 import { lockDueQueue, lockQueue, saveQueue, updateOwned, type Queue } from '../../store/alerts/queues.ts';
 import { transact } from '../../store/alerts/sql.ts';
 import type { Transaction } from '../../store/schema.ts';
 import { storable, type DeliveryResult } from '../activity.ts';
 import { reroute } from '../reroute.ts';
 import type { Whereabouts } from '../router.ts';
-import type { AlertServices } from '../services.ts';
+import type { OutboxServices } from '../services.ts';
 import { dispatchesOf } from './dispatches.ts';
 import { beginTurn, endTurn, type Counts, type Outcome, type Turn } from './turn.ts';
 
@@ -21,13 +21,6 @@ const LOOK_AGAIN_MS = { gone: 2000, waiting: 30_000 };
 /** A token is revoked before its Secret is updated, and what is raised in between must not fail for good. */
 const CREDENTIAL_REASONS = ['DiscordUnauthorized', 'CredentialRefused', 'BadCredential'];
 const GONE = 'its destination, channel or thread was removed';
-
-export interface OutboxServices extends AlertServices {
-  courier: Courier;
-  referencesIn(namespace: string): ReferenceReader;
-  /** How long a delivery is retried before it counts as failed. */
-  deadlineMs: number;
-}
 
 type Found = Extract<Whereabouts, { state: 'found' }>;
 

@@ -84,14 +84,19 @@ function compileWhere(subject: string, source: string): Conditions {
   return Object.keys(conditions).length > 0 ? conditions : refuse(`after "where", ${messageOf(failure)}`);
 }
 
-function parseSubject(word: Word | undefined): string {
+function parseSubject([word, ...rest]: Word[]): string {
   const subject = word?.text.toLowerCase() ?? '';
   if (word?.isQuoted && subject) return subject;
   if (KNOWN_SUBJECTS.includes(subject) || ALIASES.has(subject)) return ALIASES.get(subject) ?? subject;
   if (!subject || parseBound(subject) || /^(severity:.*|summary|clean|d\d+)$/.test(subject))
     refuse('first name what to track: everything, a module or an event type');
   const meant = closest(subject, KNOWN_SUBJECTS);
-  return meant ? refuse(`did you mean ${meant}? If "${subject}" is an event type, put it in quotes`) : subject;
+  const otherwise = `If "${subject}" is an event type, put it in quotes`;
+  if (meant) refuse(`did you mean ${meant}? ${otherwise}`);
+  // Poracle's `track pikachu iv100` would wait for ever for an event of that type.
+  if (rest.some(({ text }) => parseBound(text.toLowerCase())))
+    refuse(`a Pokémon goes by its number, as in "track pokemon iv100 where pokemon_id == 25". ${otherwise}`);
+  return subject;
 }
 
 function parseOption(text: string): Partial<Subscription> {
@@ -110,11 +115,11 @@ function parseOption(text: string): Partial<Subscription> {
   );
 }
 
-function parseTrack([first, ...words]: Word[], where: string | undefined, options: CommandOptions): Subscription {
-  const subject = parseSubject(first);
+function parseTrack(words: Word[], where: string | undefined, options: CommandOptions): Subscription {
+  const subject = parseSubject(words);
   const subscription: Subscription = { subject, filters: [] };
   const bounds: Bound[] = [];
-  for (const { text } of words) {
+  for (const { text } of words.slice(1)) {
     const bound = parseBound(text.toLowerCase());
     if (bound && (bound.end ?? Infinity) < bound.value) refuse(`"${text}" is an empty range; put the lower end first`);
     if (bound) bounds.push(bound);

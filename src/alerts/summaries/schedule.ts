@@ -3,9 +3,10 @@ import type { SummaryScheduleSpec } from '../../api/kinds/summary-schedule.ts';
 import { durationMs } from '../../base/duration.ts';
 import { messageOf, type FieldPath, type Problem } from '../../base/errors.ts';
 import { truncate } from '../../base/text.ts';
+import { Budget } from '../../messages/budget.ts';
 import type { RenderContext } from '../../messages/context.ts';
 import { compileTemplate } from '../../messages/handlebars.ts';
-import { alertVariables } from '../../messages/variables/dispatch.ts';
+import { variablesOf } from '../../messages/variables/dispatch.ts';
 import { nextTime, parseTimes, parseZone } from './times.ts';
 
 const MAX_GROUP_LENGTH = 200;
@@ -49,7 +50,9 @@ export function compileSummary(
     nextReportAfter: (time) => nextTime(reportTimes, zone, time),
     groupOf(alert, context) {
       try {
-        return truncate(groupBy.render(alertVariables(alert, context)).trim(), MAX_GROUP_LENGTH) || alert.rule.name;
+        const options = { ...context.messages, budget: new Budget() };
+        const variables = variablesOf({ kind: 'alert', key: '', alert }, context, options);
+        return truncate(groupBy.render(variables, options).trim(), MAX_GROUP_LENGTH) || alert.rule.name;
       } catch {
         // The alert must go, in whichever group.
         return alert.rule.name;

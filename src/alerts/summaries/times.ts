@@ -79,6 +79,11 @@ function instantOf(wall: number, zone: Zone): number {
   return zone(wall - before) !== before && zone(wall - after) === after ? wall - after : wall - before;
 }
 
+/** The first midnight in the zone that is later than `time`. */
+export function nextMidnight(zone: Zone, time: number): number {
+  return instantOf((Math.floor((time + zone(time)) / DAY_MS) + 1) * DAY_MS, zone);
+}
+
 function nextOf(cron: Cron, zone: Zone, after: number): number {
   // Shortly after the clocks went forward, a skipped time may be still to come.
   let wall = after + Math.min(zone(after), zone(after - DAY_MS / 12));

@@ -31,6 +31,14 @@ export const Receiver = defineKind({
       .max(64)
       .optional()
       .describe('For `json`: top-level fields, such as a timestamp, in which duplicates may differ.'),
+    timeZone: z
+      .string()
+      .min(1)
+      .max(64)
+      .optional()
+      .describe(
+        'For `poracle`: IANA zone of the scanned area. Quests end at its midnight; without it they have no end.',
+      ),
     suspend: suspend.describe('Answers 503, so that producers keep their events and send them again later.'),
   }),
   status: z.object({

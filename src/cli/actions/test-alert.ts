@@ -10,6 +10,7 @@ import { isObject } from '../../base/json.ts';
 import { parseJsonc } from '../../base/jsonc.ts';
 import type { Dispatch } from '../../messages/dispatch.ts';
 import { sampleEvent } from '../../messages/preview.ts';
+import { moduleInPayload } from '../../messages/webhook.ts';
 import { readEvents } from '../../receivers/read.ts';
 
 export interface TestAlertOptions {
@@ -24,7 +25,7 @@ export interface TestAlertOptions {
 
 const SAMPLES_IN_A_GROUP = 3;
 
-/** An event as `belfry history -o json` holds it. What it leaves out comes from the sample. */
+/** An event as `belfry history -o json` or a webhook's payload holds it. What it leaves out comes from the sample. */
 const storedEvent = z.object({
   module: z.enum(MODULE_NAMES),
   data: z.record(z.string(), z.unknown()),
@@ -37,7 +38,8 @@ const storedEvent = z.object({
 
 function asStored(item: unknown): z.output<typeof storedEvent> | undefined {
   if (!isObject(item)) return undefined;
-  return storedEvent.safeParse(item.event ?? { data: item.event_data, ...item }).data;
+  const module = MODULE_NAMES.find((name) => [name, moduleInPayload(name)].includes(String(item.module)));
+  return storedEvent.safeParse(item.event ?? { data: item.event_data, type: item.event_type, ...item, module }).data;
 }
 
 function formatOf([first]: unknown[]): ReceiverFormat {

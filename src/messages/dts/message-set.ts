@@ -25,7 +25,7 @@ export interface Entry extends Omit<DtsEntry, 'template' | 'templateFile'> {
 
 /** An AlertTemplate's messages, compiled. */
 export interface MessageSet {
-  /** Later ones win. */
+  /** Earlier ones win. */
   entries: Entry[];
   partials: ReadonlyMap<string, Template>;
   variables: ReadonlyMap<string, Template>;
@@ -62,14 +62,18 @@ function addTables(sources: Sources, tables: Tables): void {
   for (const [name, rows] of Object.entries(tables)) sources.tables.set(name, { ...sources.tables.get(name), ...rows });
 }
 
+/** A list overrides those that were added before it, and within it the first entry wins. */
+function addEntries(sources: Sources, entries: readonly unknown[], originOf: (index: number) => Origin): void {
+  sources.entries = [...entries.map((entry, index) => ({ entry, ...originOf(index) })), ...sources.entries];
+}
+
 function addFile(sources: Sources, path: FieldPath, name: string, text: string): void {
   const file = readMessageFile(name, text);
   sources.includes.set(name, text);
   if (file.kind === 'damaged') sources.problems.push(problemAt({ path, within: name }, file.message));
   else if (file.kind === 'tables') addTables(sources, file.tables);
   else if (file.kind === 'entries')
-    for (const [index, entry] of file.entries.entries())
-      sources.entries.push({ entry, path, within: `${name}, entry ${index + 1}` });
+    addEntries(sources, file.entries, (index) => ({ path, within: `${name}, entry ${index + 1}` }));
   else if (file.kind === 'partials')
     for (const [partial, body] of Object.entries(file.partials))
       sources.partials.set(partial, { text: body, path, within: `${name}, partial ${partial}` });
@@ -82,8 +86,7 @@ function gather(messages: Partial<Messages>, configMaps: readonly MessageFiles[]
   for (const [index, files] of configMaps.entries())
     for (const [name, text] of Object.entries(files).sort(([a], [b]) => (order(a) < order(b) ? -1 : 1)))
       addFile(sources, ['configMapRefs', index], name, text);
-  for (const [index, entry] of (messages.entries ?? []).entries())
-    sources.entries.push({ entry, path: ['entries', index] });
+  addEntries(sources, messages.entries ?? [], (index) => ({ path: ['entries', index] }));
   for (const [name, text] of Object.entries(messages.partials ?? {}))
     sources.partials.set(name, { text, path: ['partials', name] });
   for (const [name, text] of Object.entries(messages.includes ?? {})) sources.includes.set(name, text);
@@ -148,7 +151,7 @@ export function loadMessages(messages: Partial<Messages> = {}, configMaps: reado
 
   return {
     entries: entries
-      .slice(-MAX_ENTRIES)
+      .slice(0, MAX_ENTRIES)
       .flatMap((source) =>
         attempt(source, () =>
           compileEntry(parseEntry(source.entry), library, (message) => problems.push(problemAt(source, message))),

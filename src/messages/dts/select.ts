@@ -48,7 +48,7 @@ function best(entries: readonly Entry[], id: string | undefined, language: strin
     (entry) => isDefault(entry) && fold(entry.language) === '',
     isDefault,
   ];
-  return steps.map((step) => entries.findLast(step)).find(Boolean);
+  return steps.map((step) => entries.find(step)).find(Boolean);
 }
 
 export function selectEntry(

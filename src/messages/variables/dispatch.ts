@@ -27,7 +27,7 @@ function clockVariables(deadline: number | undefined, { now, messages: { wallClo
 }
 
 /** Without the user's own `variables`. */
-export function alertVariables(alert: Omit<Alert, 'id'>, context: RenderContext): JsonObject {
+function alertVariables(alert: Omit<Alert, 'id'>, context: RenderContext): JsonObject {
   const { event, rule, severity, state } = alert;
   const notice = noticeOf(event);
   return {

@@ -4,12 +4,11 @@ import { CatchUp } from '../../alerts/catch-up.ts';
 import { keepHouse } from '../../alerts/housekeeping.ts';
 import { runCleaner } from '../../alerts/outbox/cleaner.ts';
 import { Dispatcher } from '../../alerts/outbox/dispatcher.ts';
-import type { OutboxServices } from '../../alerts/outbox/sender.ts';
 import { publish } from '../../alerts/publish.ts';
 import { RecentEvents } from '../../alerts/recent.ts';
 import { Router } from '../../alerts/router.ts';
 import { Rulebook } from '../../alerts/rulebook.ts';
-import type { AlertServices } from '../../alerts/services.ts';
+import type { AlertServices, OutboxServices } from '../../alerts/services.ts';
 import { feedStatus, storeActivity } from '../../alerts/status-feed.ts';
 import { Audiences } from '../../alerts/subscriptions/audiences.ts';
 import {

@@ -6,8 +6,8 @@ export const receiversFlags = {
   hookRequestsPerMinute: withDefault(
     'number',
     'most requests from one client to one Receiver; 0 for no limit',
-    '30000',
+    '120000',
     rate,
   ),
-  hookEventsPerMinute: withDefault('number', 'most events into one Receiver; 0 for no limit', '1200000', rate),
+  hookEventsPerMinute: withDefault('number', 'most events into one Receiver; 0 for no limit', '12000000', rate),
 };

@@ -1,6 +1,7 @@
 // What a format supplies, and the small tools that the formats share.
 import { hash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Zone } from '../../alerts/summaries/times.ts';
 import type { Finding } from '../../api/event.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
 import { truncate } from '../../base/text.ts';
@@ -13,6 +14,7 @@ export interface Delivery {
   receiver: string;
   headers: IncomingHttpHeaders;
   volatileFields?: readonly string[];
+  zone?: Zone;
   now: number;
 }
 

@@ -68,10 +68,10 @@ export const poracle: Format = {
     if (!Array.isArray(body)) throw badBody('not a scanner webhook; send a list of {"type", "message"}');
     return body as unknown[];
   },
-  read({ type, message }, { receiver }) {
+  read({ type, message }, delivery) {
     const sight = SIGHTINGS.get(textOf(type));
     if (!sight) throw badBody(`type must be one of ${[...SIGHTINGS.keys()].join(', ')}`);
     if (!isObject(message)) throw badBody('message must be an object');
-    return sight(message).map((sighting) => findingOf(sighting, message, receiver));
+    return sight(message, delivery).map((sighting) => findingOf(sighting, message, delivery.receiver));
   },
 };

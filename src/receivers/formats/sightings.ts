@@ -1,7 +1,9 @@
 // What each type of scanner message says, and which of its fields make it news.
+import { nextMidnight } from '../../alerts/summaries/times.ts';
 import type { Position } from '../../api/event.ts';
 import { isObject, type JsonObject } from '../../base/json.ts';
-import { firstText, numeric, positionOf, textOf } from './format.ts';
+import { questVariables } from '../../messages/variables/quest.ts';
+import { firstText, numeric, positionOf, textOf, type Delivery } from './format.ts';
 
 export interface Sighting {
   type: string;
@@ -60,11 +62,15 @@ function raid(message: JsonObject): Sighting[] {
   ];
 }
 
-function quest(message: JsonObject): Sighting[] {
+function quest(message: JsonObject, { zone, now }: Delivery): Sighting[] {
+  const seenAt = numberOf(message.updated, now / 1000);
+  const endsAt = zone && nextMidnight(zone, seenAt * 1000) / 1000;
   // Quests turn over at local midnight, and the same one may be drawn again. A degree is 240 seconds of solar time.
-  const day = Math.floor((numberOf(message.updated) + numberOf(message.longitude) * 240) / 86_400);
+  const day = endsAt ?? Math.floor((seenAt + numberOf(message.longitude) * 240) / 86_400);
+  const { rewardString, questString } = questVariables({}, message);
+  const title = `Quest${rewardString ? ` for ${textOf(rewardString)}` : ''}${questString ? ` (${textOf(questString)})` : ''}`;
   const news = [day, message.type, message.target, message.template, message.rewards, message.with_ar];
-  return [{ type: 'quest', id: message.pokestop_id, title: 'Quest', news }];
+  return [{ type: 'quest', id: message.pokestop_id, title, news, endsAt }];
 }
 
 function invasionEnd(message: JsonObject): number {
@@ -144,7 +150,7 @@ function maxBattle(message: JsonObject): Sighting[] {
   ];
 }
 
-export const SIGHTINGS: ReadonlyMap<string, (message: JsonObject) => Sighting[]> = new Map(
+export const SIGHTINGS: ReadonlyMap<string, (message: JsonObject, delivery: Delivery) => Sighting[]> = new Map(
   Object.entries({
     pokemon,
     raid,

@@ -43,6 +43,14 @@ export function summariesContract(open: () => Promise<Store>) {
       ).toEqual(['candy 1/2: 2', 'candy 2/2: 1', 'dust 1/1: 1']);
     });
 
+    it("names a group from the tables of the alert's template", async () => {
+      const { engine, hook, look } = await engineWith({ groupBy: "{{map 'items' item}}" });
+      engine.apply(template([hook.destination], { messages: { tables: { items: { 1301: 'Rare Candy' } } } }));
+      await engine.send(...['a', 'b'].map((stop) => titled(stop, { data: { item: 1301 } })));
+      await look(true);
+      await expect.poll(hook.accepted).toMatchObject([{ title: 'Rare Candy ×2' }]);
+    });
+
     it('fires once for all the times that it missed, and not for one that an edit puts in the past', async () => {
       const { engine, look, schedule } = await engineWith({ times: ['every13'] });
       await engine.send('a');
