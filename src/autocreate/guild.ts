@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Member } from '../discord/permissions.ts';
 
-export const CHANNEL_TYPE = { text: 0, voice: 2, category: 4, privateThread: 12 } as const;
+export const CHANNEL_TYPE = { text: 0, voice: 2, category: 4, announcement: 5, privateThread: 12 } as const;
 
 const id = z.string().regex(/^\d+$/);
 const bits = z.string().regex(/^\d+$/);
@@ -74,6 +74,12 @@ export interface Guild {
   archivedThreads: Map<string, LiveThread[]>;
   /** Oldest first, for the channels where they were read. */
   pickers: Map<string, LiveMessage[]>;
+}
+
+/** An admin can turn a text channel into an announcement channel and back, and it is the same channel. */
+export function kindOf({ type }: LiveChannel): 'text' | 'voice' | undefined {
+  if (type === CHANNEL_TYPE.voice) return 'voice';
+  return type === CHANNEL_TYPE.text || type === CHANNEL_TYPE.announcement ? 'text' : undefined;
 }
 
 export function groupBy<T>(values: Iterable<T>, keyOf: (value: T) => string): Map<string, T[]> {

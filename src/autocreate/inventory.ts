@@ -1,7 +1,10 @@
 // What a rule owns in Discord. `applied` is what the template last asked for, which tells a change of the template
 // from a change by an admin. Without it, nothing is known of the past and every difference counts as an admin's.
-import type { InventoryEntry } from '../api/kinds/autocreate-rule.ts';
+import { MAX_ITEM_NAME_LENGTH, type InventoryEntry, type ManualItem } from '../api/kinds/autocreate-rule.ts';
+import { truncate } from '../base/text.ts';
 import type { Overwrite } from '../discord/permissions.ts';
+import { groupBy } from './guild.ts';
+import { compareIds } from './names.ts';
 
 export interface RoleRecord {
   kind: 'role';
@@ -20,7 +23,8 @@ export interface CategoryRecord {
 export interface ThreadRecord {
   id: string;
   slot: string;
-  applied?: { name: string; signature: string };
+  signature: string;
+  applied?: { name: string };
 }
 
 export interface PickerRecord {
@@ -35,7 +39,6 @@ export interface AppliedChannel {
   name: string;
   /** The name as Discord stored it. */
   storedName: string;
-  signature: string;
   topic: string;
   /** The category's name; empty at the top level. */
   category: string;
@@ -48,6 +51,7 @@ export interface ChannelRecord {
   id: string;
   item: string;
   slot: string;
+  signature: string;
   applied?: AppliedChannel;
   threads: ThreadRecord[];
   webhookId?: string;
@@ -65,35 +69,46 @@ export function recordsOf<Kind extends Owned['kind']>(
   return [...owned].filter((record): record is Extract<Owned, { kind: Kind }> => record.kind === kind);
 }
 
+export function manualName({ template, args }: ManualItem): string {
+  return truncate([template, ...args].join(' '), MAX_ITEM_NAME_LENGTH);
+}
+
 const MAX_INVENTORY_BYTES = 100_000;
 
-/** The ids alone, for status. If they do not all fit, threads are left out first, then the last items. */
-export function summarize(owned: readonly Owned[], withThreads = true): InventoryEntry[] {
-  const byItem = new Map<string, string[]>();
-  for (const record of owned.toSorted((a, b) => (a.id < b.id ? -1 : 1))) {
-    const item = record.kind === 'channel' ? record.item : '';
-    const ids = byItem.get(item) ?? [];
-    byItem.set(item, ids);
-    ids.push(`${record.kind}:${record.slot}:${record.id}`);
-    if (record.kind === 'channel' && withThreads)
-      ids.push(...record.threads.map(({ slot, id }) => `thread:${slot}:${id}`));
-  }
+function idsOf(record: Owned, withThreads: boolean): string[] {
+  if (record.kind !== 'channel') return [`${record.kind}:${record.id}:${record.slot}`];
+  return [record, ...(withThreads ? record.threads : [])].map(
+    ({ id, slot, signature }, index) => `${index === 0 ? 'channel' : 'thread'}:${id}:${slot}:${signature}`,
+  );
+}
+
+/** The short form, for status. If it does not all fit, threads are left out first, then the last items. */
+export function summarize(owned: readonly Owned[], manual: readonly ManualItem[], withThreads = true): InventoryEntry[] {
+  const wishes = new Map(manual.map((wish) => [manualName(wish), wish]));
+  const byItem = groupBy(
+    owned.toSorted((a, b) => compareIds(a.id, b.id)),
+    (record) => (record.kind === 'channel' ? record.item : ''),
+  );
   let bytes = 0;
   const entries = [...byItem]
-    .map(([item, ids]) => ({ item, ids }))
+    .map(([item, records]) => ({
+      item,
+      ids: records.flatMap((record) => idsOf(record, withThreads)),
+      manual: wishes.get(item),
+    }))
     .filter((entry) => (bytes += Buffer.byteLength(JSON.stringify(entry)) + 1) <= MAX_INVENTORY_BYTES);
-  return withThreads && entries.length < byItem.size ? summarize(owned, false) : entries;
+  return withThreads && entries.length < byItem.size ? summarize(owned, manual, false) : entries;
 }
 
 export function restore(entries: readonly InventoryEntry[] = []): Owned[] {
   const owned: Owned[] = [];
   for (const { item, ids } of entries) {
-    for (const [kind, slot = '', id = ''] of ids.map((text) => text.split(':'))) {
+    for (const [kind, id = '', slot = '', signature = ''] of ids.map((text) => text.split(':'))) {
       const last = owned.at(-1);
       if (!/^\d+$/.test(id)) continue;
-      if (kind === 'channel') owned.push({ kind, id, item, slot, threads: [] });
+      if (kind === 'channel') owned.push({ kind, id, item, slot, signature, threads: [] });
       else if (kind === 'role' || kind === 'category') owned.push({ kind, id, slot });
-      else if (last?.kind === 'channel') last.threads.push({ id, slot });
+      else if (last?.kind === 'channel') last.threads.push({ id, slot, signature });
     }
   }
   return owned;

@@ -4,7 +4,7 @@ import { digest } from '../base/json.ts';
 import { truncate } from '../base/text.ts';
 import { decidesVisibility, grantsOf, type Grant } from './grants.ts';
 import { foldName } from './names.ts';
-import { fillCommand, fillName, fillText } from './placeholders.ts';
+import { argumentsUsedBy, fillCommand, fillName, fillText } from './placeholders.ts';
 
 export const MAX_NAME_LENGTH = 100;
 const MAX_TOPIC_LENGTH = 1024;
@@ -37,6 +37,8 @@ export interface WantedChannel extends Identity {
   type: 'text' | 'voice';
   /** The name with its spaces, under which PoracleNG makes the channel. */
   alias: string;
+  /** Whether the name is the same for every item, as `general` is. */
+  isFixed: boolean;
   topic: string;
   grants: Grant[];
   /** Whether its grants lie over the category's overwrites, or stand alone. */
@@ -119,6 +121,7 @@ export function effective(entry: ChannelEntry): ChannelEntry {
 function compileChannel(entry: ChannelEntry): Fill<WantedChannel> {
   const type = entry.channelType === 'voice' ? 'voice' : 'text';
   const [slot, signature] = [slotOf(type, entry.channelName), slotOf(type, entry.roles, entry.commands)];
+  const isFixed = argumentsUsedBy(entry.channelName) === 0;
   const threadFills = (entry.threads ?? []).map(compileThread);
   return (args) => {
     const name = checked(fillName(entry.channelName, args, '_'), type);
@@ -134,6 +137,7 @@ function compileChannel(entry: ChannelEntry): Fill<WantedChannel> {
       slot,
       signature,
       alias: fillName(entry.channelName, args, ' '),
+      isFixed,
       topic: truncate(fillText(entry.topic ?? '', args), MAX_TOPIC_LENGTH),
       grants,
       inherits: !decidesVisibility(grants),

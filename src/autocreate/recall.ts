@@ -1,10 +1,9 @@
 // What is known of a rule's past: from the database, and from statuses for whatever the database has lost.
-import type { AutocreateRuleStatus, Rule, SyncReport } from '../api/kinds/autocreate-rule.ts';
+import type { AutocreateRuleStatus, ManualItem, Rule, SyncReport } from '../api/kinds/autocreate-rule.ts';
 import { keyOf, type ObjectKey, type RawObject } from '../api/resource.ts';
 import { readInventory, readRuleColumn } from '../store/autocreate.ts';
 import type { Database } from '../store/schema.ts';
-import { restore, type Owned } from './inventory.ts';
-import type { ManualItem } from './service.ts';
+import { manualName, restore, type Owned } from './inventory.ts';
 
 export interface Memory {
   uid: string;
@@ -28,6 +27,12 @@ export interface Holdings {
 
 export async function readMemory(db: Database, key: ObjectKey): Promise<Memory | undefined> {
   return (await readRuleColumn(db, key, 'memory')) as Memory | undefined;
+}
+
+/** Status counts too: without its wish, the restored channels of a manual item would pass for orphans. */
+export function recallManual(stored: Memory | undefined, { status }: Rule): ManualItem[] {
+  const all = [...(stored?.manual ?? []), ...(status.inventory ?? []).flatMap(({ manual }) => manual ?? [])];
+  return [...new Map(all.map((wish) => [manualName(wish), wish])).values()];
 }
 
 function inStatus(rule: RawObject | undefined, guild: string): Owned[] {

@@ -1,15 +1,14 @@
 // From a source's items to the layouts that a rule wants.
 import { setImmediate } from 'node:timers/promises';
 import type { Position } from '../api/event.ts';
-import { MAX_ITEM_NAME_LENGTH, type AutocreateRuleSpec } from '../api/kinds/autocreate-rule.ts';
+import type { AutocreateRuleSpec, ManualItem } from '../api/kinds/autocreate-rule.ts';
 import type { ChannelTemplateSpec } from '../api/kinds/channel-template.ts';
 import { InvalidSpecError, messageOf, PermanentError, type FieldPath, type Problem } from '../base/errors.ts';
-import { truncate } from '../base/text.ts';
 import { compileTemplate, type Template } from '../messages/handlebars.ts';
+import { manualName } from './inventory.ts';
 import type { Item, Listing, Skip } from './items/item.ts';
 import { compileLayout, type Layout } from './layout.ts';
 import { splitArguments } from './placeholders.ts';
-import type { ManualItem } from './service.ts';
 
 const ITEMS_BETWEEN_PAUSES = 25;
 // Many times what the largest guild holds.
@@ -92,10 +91,6 @@ export async function select(
     'TooManyItems',
     `the template, filled in for every item, is over the limit of ${MAX_LAYOUT_LENGTH / 2 ** 20} MiB; narrow spec.filter`,
   );
-}
-
-export function manualName({ template, args }: ManualItem): string {
-  return truncate([template, ...args].join(' '), MAX_ITEM_NAME_LENGTH);
 }
 
 /** `templateOf` may throw, which skips that item alone. */

@@ -1,5 +1,5 @@
 // What the rest of the operator may ask of autocreate. Every call works on any replica.
-import type { SyncReport } from '../api/kinds/autocreate-rule.ts';
+import type { ManualItem, SyncReport } from '../api/kinds/autocreate-rule.ts';
 import type { ObjectKey } from '../api/resource.ts';
 
 export interface SyncOptions {
@@ -7,12 +7,6 @@ export interface SyncOptions {
   reset?: boolean;
   removals?: boolean;
   force?: boolean;
-}
-
-/** One set of channels that an admin asks for by hand. */
-export interface ManualItem {
-  template: string;
-  args: string[];
 }
 
 export interface SyncRequest extends SyncOptions {

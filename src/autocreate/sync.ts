@@ -3,7 +3,6 @@ import type { AutocreateRuleSpec } from '../api/kinds/autocreate-rule.ts';
 import type { BotClient } from '../discord/client.ts';
 import type { Poracle } from '../poracle/client.ts';
 import { applyPlan } from './apply/apply.ts';
-
 import type { Progress } from './apply/worksite.ts';
 import { commandProblemsOf } from './commands.ts';
 import { recordsOf } from './inventory.ts';
@@ -18,7 +17,7 @@ import { treeOf } from './tree.ts';
 
 export type SyncSettings = Pick<
   AutocreateRuleSpec,
-  'guild' | 'removeMissing' | 'removals' | 'removalSafetyMaxPercent' | 'drift' | 'keepThreadsAlive'
+  'guild' | 'source' | 'adoption' | 'removeMissing' | 'removals' | 'removalSafetyMaxPercent' | 'drift' | 'keepThreadsAlive'
 >;
 
 export interface SyncJob {
@@ -53,6 +52,8 @@ function policyOf(job: SyncJob): Policy {
   return {
     correctDrift: settings.drift === 'Correct',
     keepThreadsAlive: settings.keepThreadsAlive,
+    // Whoever may make a Namespace chooses its name, and must not get an admin's channel that way.
+    adoptsAnywhere: settings.adoption ? settings.adoption === 'Anywhere' : !settings.source.namespaces,
     keepOrphans: obstacleToRemovals(job),
     maxRemovalPercent: options.force || options.dryRun ? 0 : settings.removalSafetyMaxPercent,
     inspect: options.reset ? 'all' : job.inspect,

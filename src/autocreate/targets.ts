@@ -1,15 +1,20 @@
 // The places that can receive alerts, as the router is told of them.
 import type { Fence, Target } from '../store/targets.ts';
 import type { Progress } from './apply/worksite.ts';
-import type { ChannelRecord } from './inventory.ts';
 import type { Listing } from './items/item.ts';
 import type { Ledger } from './ledger.ts';
 import type { ChannelPlan, Plan } from './plan/types.ts';
 
+interface Place {
+  id: string;
+  webhookId?: string;
+  threads: readonly { id: string; slot: string }[];
+}
+
 /** Only what exists: a webhook or thread that could not be made is no target yet. */
 export function targetsOf(
   { item, wanted }: ChannelPlan,
-  record: Pick<ChannelRecord, 'id' | 'webhookId' | 'threads'>,
+  record: Place,
 ): Target[] {
   const common = { item: item.name, position: item.position };
   const webhookId = wanted.control === 'webhook' ? record.webhookId : undefined;
@@ -22,7 +27,7 @@ export function targetsOf(
 }
 
 /** For a channel that a blocked sync or a dry run found, and so never recorded. */
-function asFound({ id, webhook, threads }: ChannelPlan): Pick<ChannelRecord, 'id' | 'webhookId' | 'threads'> {
+function asFound({ id, webhook, threads }: ChannelPlan): Place {
   return {
     id,
     webhookId: webhook?.id,

@@ -6,10 +6,9 @@ import {
   type Rule,
   type SyncReport,
 } from '../api/kinds/autocreate-rule.ts';
-import { recordsOf, summarize, type Owned } from '../autocreate/inventory.ts';
+import { manualName, recordsOf, summarize, type Owned } from '../autocreate/inventory.ts';
 import { readMemory, type Memory } from '../autocreate/recall.ts';
 import { bounded, reportOf, withNote } from '../autocreate/report.ts';
-import { manualName } from '../autocreate/selection.ts';
 import type { SyncRequest, TreeNode } from '../autocreate/service.ts';
 import type { Clock } from '../base/clock.ts';
 import { durationMs } from '../base/duration.ts';
@@ -57,10 +56,7 @@ function inventoryOf(
   { outcome, memory }: Attempt,
 ): Pick<AutocreateRuleStatus, 'guild' | 'inventory'> {
   if (!outcome) return { guild: status.guild, inventory: status.inventory };
-  // Only the database knows manual items. Restored without it, their channels would pass for orphans.
-  const manual = new Set(memory.manual.map(manualName));
-  const inventory = summarize(outcome.owned.filter((record) => record.kind !== 'channel' || !manual.has(record.item)));
-  return { guild: spec.guild, inventory };
+  return { guild: spec.guild, inventory: summarize(outcome.owned, memory.manual) };
 }
 
 export function autocreateRuleController(services: RuleServices): Controller<AutocreateRuleSpec, AutocreateRuleStatus> {

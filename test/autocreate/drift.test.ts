@@ -126,6 +126,20 @@ describe('a changed template', () => {
     await expectSettled();
   });
 
+  it('renames, and deletes nothing, when the database was lost meanwhile and the first try fails', async () => {
+    const { site, discord, guild, sync, expectSettled } = await ruleSite();
+    site.rule({ removeMissing: true, removals: 'Automatic' });
+    await sync();
+    await site.loseDatabase();
+    const [hundo, pvp] = AREA.channels[0]!.threads;
+    site.template(areaWith({ channelName: '{1}-main', threads: [{ ...hundo, name: '{1}-100' }, pvp] }));
+    discord.inject({ on: PATCH, code: 20_031, times: 2 });
+    expect(await sync()).toMatchObject({ result: 'error', removed: [], writes: [PATCH, PATCH] });
+    expect(await sync()).toMatchObject({ result: 'ok', drifted: [], writes: [PATCH, PATCH] });
+    expect(guild.tree()).toBe('North [private]\n  #aalst-main [private]\n    > Aalst-100\n    > Aalst-PVP');
+    await expectSettled();
+  });
+
   it("does not turn a private channel's history into a public channel that replaces it", async () => {
     const { site, guild, sync } = await ruleSite();
     site.template(plain({ channelName: 'secret', roles: [{ name: '@everyone', view: false }] }));
@@ -181,15 +195,58 @@ describe("an admin's change", () => {
 });
 
 describe('ownership', () => {
-  it("adopts a channel in the item's category under either spelling, and none from elsewhere", async () => {
-    const { site, guild, sync } = await ruleSite(['Old Town', 'Gent', 'Mol']);
+  async function scattered(spec: object) {
+    const fixture = await ruleSite(['Old Town', 'Gent', 'Mol']);
+    const { site, guild } = fixture;
     site.template(plain());
+    site.rule(spec);
     const [north, other] = ['North', 'Other'].map((name) => guild.addChannel(name, { type: 4 }).id);
     guild.addChannel('Old Town', { parent_id: north });
     guild.addChannel('gent', { parent_id: other });
     guild.addChannel('mol');
+    return fixture;
+  }
+
+  it('adopts under either spelling, and moves in a channel from elsewhere, even if that fails at first', async () => {
+    const { discord, guild, sync, expectSettled } = await scattered({});
+    discord.inject({ on: PATCH, code: 50_013 });
+    expect(await sync()).toMatchObject({ result: 'error', created: [] });
+    expect(await sync()).toMatchObject({ reused: ['Old Town', 'Gent', 'Mol'], drifted: [], writes: [PATCH] });
+    expect(guild.tree()).toBe('North\n  #old-town\n  #gent\n  #mol\nOther');
+    await expectSettled();
+  });
+
+  it('takes none from elsewhere with adoption InCategory', async () => {
+    const { guild, sync } = await scattered({ adoption: 'InCategory' });
     expect(await sync()).toMatchObject({ reused: ['Old Town'], created: ['Gent', 'Mol'], drifted: [] });
     expect(guild.tree()).toBe('North\n  #old-town\n  #gent\n  #mol\nOther\n  #gent\n#mol');
+  });
+
+  it('takes none from elsewhere for a Namespace, whose name a tenant may have chosen', async () => {
+    const { site, sync } = await scattered({ source: { namespaces: {} }, params: ['North', '{{name}}'] });
+    site.put('Namespace', 'gent', {});
+    expect(await sync()).toMatchObject({ created: ['gent'] });
+  });
+
+  it("takes none from elsewhere whose name is fixed, is there twice, or is another item's too", async () => {
+    const { site, guild, sync } = await ruleSite();
+    site.template({ category: { categoryName: '{0}' }, channels: [{ channelName: '{1}' }, { channelName: 'chat' }] });
+    const item = (group: string, town: string) => ({ name: group, group, properties: { town } });
+    site.rule({ params: ['{{group}}', '{{town}}'], source: { items: [item('A', 'mol')] } });
+    const ids = ['chat', 'mol', 'mol', 'gent'].map((name) => guild.addChannel(name).id);
+    await sync();
+    site.rule({ source: { items: [item('B', 'gent'), item('C', 'gent')] } });
+    expect(await sync()).toMatchObject({ created: ['B', 'C'] });
+    expect(ids.map((id) => guild.channel(id).parent_id)).toEqual([null, null, null, null]);
+  });
+
+  it('keeps a channel that an admin has turned into an announcement channel', async () => {
+    const { site, guild, sync } = await ruleSite();
+    site.template(plain());
+    site.rule({ removeMissing: true, removals: 'Automatic' });
+    await sync();
+    guild.channel('aalst').type = 5;
+    expect(await sync()).toMatchObject({ reused: ['Aalst'], writes: [] });
   });
 
   it('keeps non-Latin names apart, and reports two items that give one name', async () => {

@@ -253,12 +253,12 @@ describe('status', () => {
   const id = (number: number) => String(10n ** 18n + BigInt(number));
   const fullGuild = (prefix: string): Owned[] =>
     Array.from({ length: 500 }, (_, index) => ({
-      ...{ kind: 'channel', id: id(index), item: `${prefix}${index}`, slot: '01234567' },
-      threads: [1000, 2000].map((offset) => ({ id: id(offset + index), slot: `0000${offset}` })),
+      ...{ kind: 'channel', id: id(index), item: `${prefix}${index}`, slot: '01234567', signature: '89abcdef' },
+      threads: [1000, 2000].map((offset) => ({ id: id(offset + index), slot: `0000${offset}`, signature: '89abcdef' })),
     }));
 
   it('holds every id of a full guild', () => {
-    expect(restore(summarize(fullGuild('neighbourhood-')))).toEqual(fullGuild('neighbourhood-'));
+    expect(restore(summarize(fullGuild('neighbourhood-'), []))).toEqual(fullGuild('neighbourhood-'));
   });
 
   it('stays under 256 KiB whatever the names, and keeps the counts whole', () => {
@@ -266,7 +266,7 @@ describe('status', () => {
     const report = bounded(
       reportOf({ dryRun: false, note: '市'.repeat(5000), ...Object.fromEntries(LISTS.map((list) => [list, entries])) }),
     );
-    const status = { ...report, lastRequestedSync: report, inventory: summarize(fullGuild('市'.repeat(190))) };
+    const status = { ...report, lastRequestedSync: report, inventory: summarize(fullGuild('市'.repeat(190)), []) };
     const forConditions = 2 * 3 * 4096;
     expect(Buffer.byteLength(JSON.stringify(status)) + forConditions).toBeLessThan(256 * 1024);
     expect(report.counts.reused).toBe(5000);

@@ -177,6 +177,22 @@ describe('the sync annotation', () => {
   });
 });
 
+describe('an item that was made by hand', () => {
+  it('keeps its channels and alerts when the database or the status is lost, until an admin deletes them', async () => {
+    const { site, guild, sync } = await built(1, { removeMissing: true, removals: 'Automatic' });
+    expect((await site.create('area', 'South', 'Old Town')).created).toEqual(['area South Old Town']);
+    for (const lose of [() => site.loseDatabase(), () => site.loseStatus()]) {
+      await lose();
+      expect(await sync()).toMatchObject({ reused: ['f1', 'area South Old Town'], writes: [] });
+      expect((await site.targets())?.targets.map(({ name }) => name)).toEqual(['f1', 'Old_Town']);
+    }
+    guild.delete('old_town');
+    await sync();
+    expect(await sync()).toMatchObject({ reused: ['f1'], created: [] });
+    expect(guild.tree()).toBe('North\n  #f1');
+  });
+});
+
 describe('a deleted rule', () => {
   it('leaves its channels, which it adopts when it is made again', async () => {
     const { site, sync } = await ruleSite();

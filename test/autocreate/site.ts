@@ -14,6 +14,7 @@ import { Syncer } from '../../src/controllers/autocreate/syncer.ts';
 import type { Catalog } from '../../src/runtime/catalog.ts';
 import { References } from '../../src/runtime/references.ts';
 import type { Store } from '../../src/store/schema.ts';
+import { openRequest, takeRequest } from '../../src/store/sync-requests.ts';
 import { readTargetSet } from '../../src/store/targets.ts';
 
 /** Per item: a channel with two threads and a pinned picker, in its group's private category. */
@@ -121,6 +122,15 @@ export class RuleSite {
     );
     this.put('AutocreateRule', name, { status: JSON.parse(JSON.stringify(AutocreateRule.status.parse(status))) });
     return { ...(status as AutocreateRuleStatus), failure, message };
+  }
+
+  /** As `/autocreate create` asks for it. */
+  async create(template: string, ...args: string[]) {
+    await this.store.transaction(async (transaction) => {
+      const id = await openRequest(transaction, this.#rule('areas').metadata, { create: { template, args } }, Date.now());
+      await takeRequest(transaction, id!);
+    });
+    return this.sync();
   }
 
   async deleteRule(name = 'areas') {

@@ -81,6 +81,12 @@ const spec = z.strictObject({
     .enum(['Report', 'Correct'])
     .default('Report')
     .describe('What to do about names, topics, places and permissions that were changed in Discord.'),
+  adoption: z
+    .enum(['Anywhere', 'InCategory'])
+    .optional()
+    .describe(
+      "Where an existing channel of an item's name is taken from. Unless set, InCategory for source.namespaces and Anywhere otherwise.",
+    ),
   deletionPolicy: z
     .enum(['Orphan', 'Delete'])
     .default('Orphan')
@@ -122,9 +128,15 @@ const report = z.object({
     .describe('The full length of each list. The lists themselves are cut short when long.'),
 });
 
+const manualItem = z.object({
+  template: z.string().max(253).describe('The ChannelTemplate.'),
+  args: z.array(z.string().max(1000)).max(1000).describe('The values of its placeholders.'),
+});
+
 const inventoryEntry = z.object({
   item: z.string().max(MAX_ITEM_NAME_LENGTH).describe('The item; empty for roles and categories.'),
-  ids: z.array(z.string().max(48)).max(5000).describe('Each as kind:place in the template:Discord id.'),
+  ids: z.array(z.string().max(64)).max(5000).describe('Each as kind:Discord id:digests of its entry in the template.'),
+  manual: manualItem.optional().describe('Set for an item that was made with /autocreate create.'),
 });
 
 const status = report.extend({
@@ -146,6 +158,7 @@ const status = report.extend({
 export type AutocreateRuleSpec = z.output<typeof spec>;
 export type AutocreateRuleStatus = z.output<typeof status>;
 export type SyncReport = z.output<typeof report>;
+export type ManualItem = z.output<typeof manualItem>;
 export type InventoryEntry = z.output<typeof inventoryEntry>;
 
 export const AutocreateRule = defineKind({

@@ -5,7 +5,7 @@ import type { Poracle } from '../../poracle/client.ts';
 import { isPending, type ChannelPlan, type Orphan, type Plan } from '../plan/types.ts';
 import { applyPicker, applyThread, createWebhook } from './contents.ts';
 import { Enrolment } from './enrolment.ts';
-import { applyCategory, applyRole, createChannel, recordBefore, updateChannel } from './structure.ts';
+import { applyCategory, applyRole, createChannel, updateChannel } from './structure.ts';
 import { Worksite, type Progress, type WorksiteOptions } from './worksite.ts';
 
 /** Enough to fill Discord's global rate limit at ordinary latencies. */
@@ -25,11 +25,8 @@ function subjectOf({ item, wanted }: ChannelPlan): string {
 
 async function furnish(site: Worksite, plan: ChannelPlan, id: string): Promise<void> {
   const subject = subjectOf(plan);
-  if (plan.live) {
-    const isRecorded = await site.attempt(plan, subject, () => site.options.ledger.save(recordBefore(site, plan)));
-    if (!isRecorded) return;
-    if (Object.keys(plan.fields).length > 0) await site.attempt(plan, subject, () => updateChannel(site, plan));
-  }
+  if (plan.live) await site.attempt(plan, subject, () => updateChannel(site, plan));
+  if (!site.options.ledger.get(id)) return;
   if (plan.wanted.control === 'webhook' && !plan.webhook)
     await site.attempt(plan.wanted, `${subject}: webhook`, () => createWebhook(site, id));
   for (const thread of plan.threads)

@@ -38,14 +38,14 @@ export async function applyThread(site: Worksite, channelId: string, plan: Threa
     const { id } = await site.call({ method: 'POST', path: `/channels/${channelId}/threads`, body, reply: withId });
     site.made(plan, id);
     await site.amend(channelId, (record) => ({
-      threads: [...record.threads, { id, slot, applied: { name, signature } }],
+      threads: [...record.threads, { id, slot, signature, applied: { name } }],
       enrolment: enrolling(site, record, id),
     }));
   } else if (plan.patch) {
     const { id } = plan;
     await site.call({ method: 'PATCH', path: `/channels/${id}`, body: plan.patch });
     await site.amend(channelId, ({ threads }) => ({
-      threads: threads.map((thread) => (thread.id === id ? { id, slot, applied: { name, signature } } : thread)),
+      threads: threads.map((thread) => (thread.id === id ? { id, slot, signature, applied: { name } } : thread)),
     }));
   }
 }

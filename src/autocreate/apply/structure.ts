@@ -76,40 +76,46 @@ export async function createChannel(site: Worksite, plan: ChannelPlan): Promise<
     id,
     item: item.name,
     slot: wanted.slot,
+    signature: wanted.signature,
     applied: appliedOf(site, plan, name),
     threads: [],
     enrolment: enrols && wanted.control === 'bot' ? { [id]: 'begun' } : undefined,
   });
 }
 
-/** The record of a channel that exists, as it stands before any call. */
-export function recordBefore(site: Worksite, plan: ChannelPlan): ChannelRecord {
-  const { id, item, wanted, record, fields } = plan;
-  const threads = plan.threads.flatMap(
-    ({ id: threadId, live, patch, wanted: { slot, name, signature } }): ThreadRecord[] => {
-      const before = record?.threads.find((thread) => thread.id === threadId);
-      if (!live) return [];
-      return [patch?.name !== undefined && before ? before : { id: threadId, slot, applied: { name, signature } }];
-    },
-  );
+/** The record of a channel that exists, with what was found in it. */
+function recordAsFound({ id, item, wanted, record, webhook, ...plan }: ChannelPlan): ChannelRecord {
+  const threads = plan.threads.flatMap(({ live, patch, wanted: { slot, name, signature } }): ThreadRecord[] => {
+    if (!live) return [];
+    const before = record?.threads.find((thread) => thread.id === live.id);
+    return [patch?.name !== undefined && before ? before : { id: live.id, slot, signature, applied: { name } }];
+  });
   const retired = plan.retiredThreads.map(({ name, ...thread }) => thread);
   return {
-    ...record,
-    kind: 'channel',
-    id,
+    ...(record ?? { kind: 'channel', id, slot: wanted.slot, signature: wanted.signature }),
     item: item.name,
-    slot: wanted.slot,
-    applied: Object.keys(fields).length === 0 ? appliedOf(site, plan) : record?.applied,
     threads: [...threads, ...retired],
-    webhookId: plan.webhook?.id,
+    webhookId: webhook?.id,
   };
 }
 
 /** One call with the whole list of overwrites, so that no moment lies between the old permissions and the new. */
-export async function updateChannel(site: Worksite, plan: ChannelPlan): Promise<void> {
-  const { id, fields } = plan;
+async function patchChannel(site: Worksite, { id, fields }: ChannelPlan): Promise<string | undefined> {
   const overwrites = fields.permission_overwrites && strictly(site, fields.permission_overwrites);
   const body = { ...fields, parent_id: parentOf(site, fields), permission_overwrites: overwrites };
   const { name } = await site.call({ method: 'PATCH', path: `/channels/${id}`, body, reply: named });
-  await site.amend(id, () => ({ applied: appliedOf(site, plan, fields.name === undefined ? undefined : name) }));
+  return fields.name === undefined ? undefined : name;
+}
+
+/** A change is recorded only once it is made, and an adoption with it, so that one that fails is planned again. */
+export async function updateChannel(site: Worksite, plan: ChannelPlan): Promise<void> {
+  const { ledger } = site.options;
+  const { slot, signature } = plan.wanted;
+  const found = recordAsFound(plan);
+  let storedName: string | undefined;
+  if (Object.keys(plan.fields).length > 0) {
+    if (plan.record) await ledger.save(found);
+    storedName = await patchChannel(site, plan);
+  }
+  await ledger.save({ ...found, slot, signature, applied: appliedOf(site, plan, storedName) });
 }

@@ -7,6 +7,7 @@ import { foldName } from '../names.ts';
 import type { WantedItem } from '../selection.ts';
 import type { Match } from './match.ts';
 import { overlay, reconcileOverwrites, withBot, without } from './overwrites.ts';
+import { isRenamed } from './pair.ts';
 import type { RolePlanner } from './roles.ts';
 import type { CategoryPlan, ChannelFields, ChannelPlan, Situation } from './types.ts';
 
@@ -30,7 +31,8 @@ export function shouldMove({ live, record }: Match, item: WantedItem, { guild, p
   const applied = record?.applied;
   const isTemplateChanged = applied !== undefined && applied.category !== (item.category?.name ?? '');
   const isCategoryGone = live?.parent_id === null && !guild.channels.has(applied?.parentId ?? '');
-  return policy.correctDrift || isTemplateChanged || isCategoryGone;
+  const isAdopted = !record && item.category !== undefined;
+  return policy.correctDrift || isTemplateChanged || isCategoryGone || isAdopted;
 }
 
 function overwritesOf(channel: WantedChannel, context: ChannelContext): { wanted: Overwrite[]; fresh: Overwrite[] } {
@@ -72,8 +74,8 @@ function revise(match: Match, live: LiveChannel, applied: AppliedChannel, { situ
   const fields: ChannelFields = {};
   const drift: string[] = [];
 
-  const isRenamed = before.name !== wanted.name && !isCalled(live, wanted);
-  if (isRenamed || (correctDrift && live.name !== storedName)) fields.name = wanted.name;
+  const needsNewName = isRenamed(wanted, record) && !isCalled(live, wanted);
+  if (needsNewName || (correctDrift && live.name !== storedName)) fields.name = wanted.name;
   else if (live.name !== storedName) drift.push(`was renamed from "${storedName}"`);
 
   if (wanted.type === 'text' && (live.topic ?? '').trim() !== wanted.topic) {
@@ -89,11 +91,10 @@ function appliedFor(
   { item, placement }: ChannelContext,
 ): AppliedChannel {
   const parentId = placement.verdict === 'drifted' ? record?.applied?.parentId : placement.category?.id;
-  const { name, signature, topic } = wanted;
+  const { name, topic } = wanted;
   return {
     name,
     storedName: name,
-    signature,
     topic,
     category: item.category?.name ?? '',
     parentId: parentId ?? null,

@@ -1,12 +1,11 @@
 // Decides which channel in Discord is whose: by id where there is a record, and by name only where nobody has one.
-import { CHANNEL_TYPE, groupBy, type LiveChannel } from '../guild.ts';
+import { groupBy, kindOf, type LiveChannel } from '../guild.ts';
 import { recordsOf, type ChannelRecord } from '../inventory.ts';
 import type { Skip } from '../items/item.ts';
 import type { WantedChannel } from '../layout.ts';
-import { foldName } from '../names.ts';
 import type { WantedItem } from '../selection.ts';
+import { Adoption, placeKey } from './adoption.ts';
 import type { CategoryFinder } from './categories.ts';
-import { isMarked } from './overwrites.ts';
 import { pair } from './pair.ts';
 import type { Situation } from './types.ts';
 
@@ -27,14 +26,6 @@ export interface Matching {
   skipped: Skip[];
   /** Records of channels that exist and that no item wants. */
   unwanted: ChannelRecord[];
-}
-
-function nameKey(name: string, type: WantedChannel['type']): string {
-  return `${type}/${foldName(name, type)}`;
-}
-
-function placeKey({ category }: WantedItem, name: string, type: WantedChannel['type']): string {
-  return `${nameKey(name, type)}\n${foldName(category?.name ?? '', 'category')}`;
 }
 
 /** Of two items that give one name, the one that has channels keeps them, whatever the order of the source. */
@@ -58,40 +49,6 @@ export function settleNames(
   return { claims, losers };
 }
 
-class Adoption {
-  readonly #situation: Situation;
-  readonly #categories: CategoryFinder;
-  readonly #claims: ReadonlyMap<string, WantedItem>;
-  readonly #byName: Map<string, LiveChannel[]>;
-
-  constructor(situation: Situation, categories: CategoryFinder, claims: ReadonlyMap<string, WantedItem>) {
-    this.#situation = situation;
-    this.#categories = categories;
-    this.#claims = claims;
-    this.#byName = groupBy(situation.guild.channels.values(), ({ name, type }) => {
-      if (type === CHANNEL_TYPE.voice) return nameKey(name, 'voice');
-      return type === CHANNEL_TYPE.text ? nameKey(name, 'text') : '';
-    });
-  }
-
-  /** The channels of this name in the item's category. One in another category is never taken. */
-  candidates(item: WantedItem, { name, alias, type }: WantedChannel): LiveChannel[] {
-    const names = alias === name || this.#claims.has(placeKey(item, alias, type)) ? [name] : [name, alias];
-    const named = names.flatMap((spelling) => this.#byName.get(nameKey(spelling, type)) ?? []);
-    const loose = named.filter(({ parent_id }) => parent_id === null);
-    if (!item.category || named.length === 0) return loose;
-    const family = this.#categories.family(item.category);
-    const inPlace = named.filter(({ parent_id }) => family.includes(parent_id ?? ''));
-    if (inPlace.length > 0) return inPlace;
-    // The channels of a deleted category fall to the top level. With two of a name there, nothing tells whose is whose.
-    const { guild, foreign } = this.#situation;
-    const strays = loose.filter(
-      ({ id, permission_overwrites }) => isMarked(permission_overwrites, guild.bot) && !foreign.has(id),
-    );
-    return strays.length === 1 ? strays : [];
-  }
-}
-
 export function matchItems(situation: Situation, categories: CategoryFinder): Matching {
   const { selection, guild, foreign } = situation;
   const existing = recordsOf(situation.owned, 'channel').filter(
@@ -105,8 +62,10 @@ export function matchItems(situation: Situation, categories: CategoryFinder): Ma
     ...[...losers.keys()].filter((item) => !item.isManual).map(({ name }) => name),
   ]);
 
-  const fits = ({ type }: WantedChannel, { id }: ChannelRecord): boolean =>
-    guild.hidden.has(id) || guild.channels.get(id)?.type === CHANNEL_TYPE[type];
+  const fits = ({ type }: WantedChannel, { id }: ChannelRecord): boolean => {
+    const live = guild.channels.get(id);
+    return !live || kindOf(live) === type;
+  };
   const paired = selection.items
     .filter((item) => !losers.has(item))
     .map((item) => ({ item, pairs: pair(item.channels, byItem.get(item.name) ?? [], fits) }));

@@ -2,7 +2,14 @@ import type { Identity } from '../layout.ts';
 
 interface Remembered {
   slot: string;
-  applied?: { name: string; signature: string };
+  signature: string;
+  applied?: { name: string };
+}
+
+/** Whether the template now gives it another name. A record from status has no name, so its slot must tell. */
+export function isRenamed(wanted: Identity, record: Remembered | undefined): boolean {
+  if (!record) return false;
+  return record.applied ? record.applied.name !== wanted.name : record.slot !== wanted.slot;
 }
 
 /** Which record each wanted channel or thread continues: the one of its name, or else its slot, or else its purpose. */
@@ -16,7 +23,7 @@ export function pair<Wanted extends Identity, Known extends Remembered>(
   const likenesses: ((want: Wanted, record: Known) => boolean)[] = [
     (want, { applied }) => want.name === applied?.name,
     (want, { slot }) => want.slot === slot,
-    (want, { applied }) => want.signature === applied?.signature,
+    (want, { signature }) => want.signature === signature,
   ];
   for (const isAlike of likenesses) {
     for (const want of wanted) {

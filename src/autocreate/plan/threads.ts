@@ -3,7 +3,7 @@ import type { ThreadRecord } from '../inventory.ts';
 import type { WantedThread } from '../layout.ts';
 import { compareIds, foldName } from '../names.ts';
 import type { Match } from './match.ts';
-import { pair } from './pair.ts';
+import { isRenamed, pair } from './pair.ts';
 import { pendingId, type ChannelPlan, type Inquiry, type Policy, type Situation, type ThreadPlan } from './types.ts';
 
 export function isInspected({ inspect }: Policy, channelId: string): boolean {
@@ -21,8 +21,7 @@ function planThread(
   if (archived && locked) return { ...plan, drift: ['was locked and archived'] };
 
   const isMisnamed = record !== undefined && live.name !== wanted.name;
-  const isRenamedByTemplate = record?.applied !== undefined && record.applied.name !== wanted.name;
-  if (isMisnamed && (isRenamedByTemplate || policy.correctDrift))
+  if (isMisnamed && (isRenamed(wanted, record) || policy.correctDrift))
     return { ...plan, patch: { name: wanted.name, archived: false }, drift: [] };
   return {
     ...plan,

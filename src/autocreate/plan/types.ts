@@ -9,6 +9,7 @@ import type { Selection, WantedItem } from '../selection.ts';
 export interface Policy {
   correctDrift: boolean;
   keepThreadsAlive: boolean;
+  adoptsAnywhere: boolean;
   /** Why orphans stay, unless they may be removed. */
   keepOrphans: string | undefined;
   /** 0 is no limit. */

@@ -1,13 +1,11 @@
 // Follows a rule's references, for a sync and for a preview alike.
-import { AutocreateRule, type Rule } from '../../api/kinds/autocreate-rule.ts';
+import { AutocreateRule, type ManualItem, type Rule } from '../../api/kinds/autocreate-rule.ts';
 import { ChannelTemplate, type ChannelTemplateSpec } from '../../api/kinds/channel-template.ts';
 import { keyOf, NAMESPACE } from '../../api/resource.ts';
-
 import { download } from '../../autocreate/items/download.ts';
 import { listingOf, type Listing } from '../../autocreate/items/item.ts';
 import { listNamespaces } from '../../autocreate/items/namespaces.ts';
 import { compileSelector, select, withManualItems, type Selection } from '../../autocreate/selection.ts';
-import type { ManualItem } from '../../autocreate/service.ts';
 import type { SyncJob } from '../../autocreate/sync.ts';
 import { templateProblems } from '../../autocreate/template.ts';
 import {
@@ -26,7 +24,6 @@ import type { References } from '../../runtime/references.ts';
 export interface Outside {
   http: HttpClient;
   discord: DiscordService;
-
   operatorNamespace: string;
 }
 

@@ -1,7 +1,7 @@
 import type { Rule } from '../../api/kinds/autocreate-rule.ts';
 import type { RawObject } from '../../api/resource.ts';
 import { Ledger } from '../../autocreate/ledger.ts';
-import { readMemory, recallHoldings } from '../../autocreate/recall.ts';
+import { readMemory, recallHoldings, recallManual } from '../../autocreate/recall.ts';
 import type { SyncOptions, SyncView } from '../../autocreate/service.ts';
 import { sync } from '../../autocreate/sync.ts';
 import type { Database } from '../../store/schema.ts';
@@ -19,7 +19,7 @@ export async function previewRule(rule: Rule, outside: Outside, scope: PreviewSc
   const { db, rules, options } = scope;
   const memory = db && (await readMemory(db, rule.metadata));
   const connection = await connect(rule, outside, scope);
-  const { selection } = await readItems(rule, outside, { ...scope, manual: memory?.manual ?? [] });
+  const { selection } = await readItems(rule, outside, { ...scope, manual: recallManual(memory, rule) });
   const { owned, foreign, doubted } = await recallHoldings(db, rule, rules);
   const { report, tree } = await sync({
     ...connection,

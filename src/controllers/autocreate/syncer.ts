@@ -1,11 +1,10 @@
 // Runs the syncs of the leader: one at a time in each guild, with what they own kept in the database.
-import { AutocreateRule, type Rule } from '../../api/kinds/autocreate-rule.ts';
-import { recordsOf, type Owned } from '../../autocreate/inventory.ts';
+import { AutocreateRule, type ManualItem, type Rule } from '../../api/kinds/autocreate-rule.ts';
+import { manualName, recordsOf, type Owned } from '../../autocreate/inventory.ts';
 import type { Listing } from '../../autocreate/items/item.ts';
 import { Ledger } from '../../autocreate/ledger.ts';
 import { recallHoldings, type Holdings } from '../../autocreate/recall.ts';
-import { manualName } from '../../autocreate/selection.ts';
-import type { ManualItem, SyncRequest } from '../../autocreate/service.ts';
+import type { SyncRequest } from '../../autocreate/service.ts';
 import { sync, type SyncJob, type SyncResult } from '../../autocreate/sync.ts';
 import { fencesOf, targetsAfter } from '../../autocreate/targets.ts';
 import { Semaphore } from '../../base/async.ts';

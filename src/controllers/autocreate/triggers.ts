@@ -7,7 +7,7 @@ import {
   type SyncReport,
 } from '../../api/kinds/autocreate-rule.ts';
 import { parseSyncValue, syncDigest } from '../../autocreate/annotation.ts';
-import type { Memory } from '../../autocreate/recall.ts';
+import { recallManual, type Memory } from '../../autocreate/recall.ts';
 import { bounded } from '../../autocreate/report.ts';
 import type { SyncRequest } from '../../autocreate/service.ts';
 import { truncate } from '../../base/text.ts';
@@ -21,13 +21,13 @@ function annotationOf({ metadata }: Rule): string | undefined {
 }
 
 /** Merges what the database and the status remember, since either may have been lost. */
-export function refreshMemory(stored: Memory | undefined, { metadata, status }: Rule, now: number): Memory {
-  const { lastHandledSync: value, lastRequestedSync: report, handledSyncs = [] } = status;
+export function refreshMemory(stored: Memory | undefined, rule: Rule, now: number): Memory {
+  const { lastHandledSync: value, lastRequestedSync: report, handledSyncs = [] } = rule.status;
   return {
-    uid: metadata.uid,
+    uid: rule.metadata.uid,
     handled: [...new Set([...(stored?.handled ?? []), ...handledSyncs])],
     lastRequest: stored?.lastRequest ?? (value !== undefined && report ? { value, report } : undefined),
-    manual: stored?.manual ?? [],
+    manual: recallManual(stored, rule),
     auditedAt: stored?.auditedAt ?? now,
   };
 }

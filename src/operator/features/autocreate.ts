@@ -1,8 +1,8 @@
 import { AutocreateRule } from '../../api/kinds/autocreate-rule.ts';
 import { keyOf } from '../../api/resource.ts';
+import { manualName } from '../../autocreate/inventory.ts';
 import { splitArguments } from '../../autocreate/placeholders.ts';
 import { narrowedTo } from '../../autocreate/report.ts';
-import { manualName } from '../../autocreate/selection.ts';
 import type { AutocreateService, SyncView } from '../../autocreate/service.ts';
 import { PermanentError } from '../../base/errors.ts';
 import { autocreateRuleController } from '../../controllers/autocreate-rule.ts';
