@@ -1,3 +1,7 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { connect, type AddressInfo } from 'node:net';
+import { pipeline } from 'node:stream';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { systemClock, type Clock } from '../../src/base/clock.ts';
 import { createLogger } from '../../src/base/log.ts';
@@ -21,10 +25,10 @@ async function setUp(options?: DiscordOptions) {
   const store = await scratchStore();
   const client = discord.connect().bot(discord.token);
   const seen = { deleted: [] as string[], log: '', isConnected: false };
-  function start() {
+  function start(environment = {}) {
     const stop = new AbortController();
     const running = new Gateway({
-      ...{ token: discord.token, client, store, clock: hasty, onIdentify() {} },
+      ...{ token: discord.token, client, store, clock: hasty, environment, onIdentify() {} },
       log: createLogger('info', { write: (line) => void (seen.log += line) }),
       onConnected: (isConnected) => (seen.isConnected = isConnected),
       onDispatch: (event, data: any) => event === 'CHANNEL_DELETE' && seen.deleted.push(data.name),
@@ -58,6 +62,30 @@ describe('the gateway', () => {
     await expect.poll(() => seen.deleted).toEqual(['a', 'b']);
     expect(gateway.identifies).toHaveLength(1);
     expect(seen.log).not.toContain(discord.token);
+  });
+
+  it('goes through a proxy, says when that refuses, and resumes through it or without it', async () => {
+    const { discord, gateway, seen, start, connected } = await setUp();
+    const tunnels: string[] = [];
+    const proxy = createServer().on('connect', ({ url }, socket) => {
+      if (tunnels.push(url!) === 1) return void socket.end('HTTP/1.1 407 Proxy Authentication Required\r\n\r\n');
+      socket.write('HTTP/1.1 200 OK\r\n\r\n');
+      pipeline(socket, connect(Number(new URL(gateway.url).port), '127.0.0.1'), socket, () => {});
+    });
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void proxy.close());
+    const first = start({ HTTP_PROXY: `http://127.0.0.1:${(proxy.address() as AddressInfo).port}` });
+    await connected();
+    expect(seen.log).toContain('407');
+    gateway.disconnect();
+    discord.guild.delete(discord.guild.addChannel('a'));
+    await expect.poll(() => seen.deleted).toEqual(['a']);
+    await first.stop();
+    await expect.poll(() => gateway.connections).toBe(0);
+    start();
+    await connected();
+    expect(tunnels).toEqual(Array(3).fill(new URL(gateway.url).host));
+    expect([gateway.identifies.length, gateway.resumes]).toEqual([1, 2]);
   });
 
   it('saves a new session at once, and identifies again when it has expired', async () => {

@@ -49,6 +49,7 @@ async function setUp() {
       log: silentLog,
       metrics: interactionMetrics(registry),
       hasCommands: true,
+      environment: {},
     },
     autocreate: {
       sync: ({ name }, options) => record(ANSWER, 'sync', name, options),

@@ -8,11 +8,15 @@ import {
 import { GatewayIntentBits } from 'discord-api-types/v10';
 import { aborted } from '../../base/async.ts';
 import { messageOf } from '../../base/errors.ts';
+import { usesProxy } from '../../net/proxy.ts';
 import type { Session } from './memory.ts';
+import { openRelay } from './relay.ts';
 
 export interface ConnectionOptions {
   token: string;
   url: string;
+  /** Where the proxy settings are read. */
+  environment: NodeJS.ProcessEnv;
   /** Resumed if there is one. */
   session: Session | undefined;
   /** Awaited before an identify is sent. If it throws, none is. */
@@ -34,7 +38,7 @@ const CLOSE_TO_RESUME = 4200;
 
 const never = (): Promise<never> => new Promise(() => undefined);
 
-function shardOptions({ token, url }: ConnectionOptions): FetchingStrategyOptions {
+function shardOptions(token: string, url: string): FetchingStrategyOptions {
   return {
     ...{ token, shardCount: 1, gatewayInformation: { url }, version: '10', encoding: Encoding.JSON },
     ...{ compression: null, useIdentifyCompression: false, initialPresence: null, largeThreshold: null },
@@ -61,30 +65,36 @@ export async function connectOnce(options: ConnectionOptions): Promise<Ending> {
   const end = (): void => ended.abort();
   const ending: Ending = {};
   const state = { session: options.session, isStarted: false, isGreeted: false, isDisposed: false };
+  const noteError = (error: unknown): void => void (ending.error ??= messageOf(error));
+  options.signal.throwIfAborted();
+  options.signal.addEventListener('abort', end, { signal: ended.signal });
+  const { environment } = options;
+  const url = usesProxy(environment)
+    ? await openRelay(options.url, { environment, onError: noteError, signal: ended.signal })
+    : options.url;
 
   const shard: WebSocketShard = new WebSocketShard(
     {
-      options: shardOptions(options),
+      options: shardOptions(options.token, url),
       retrieveSessionInfo() {
         // Asked while idle for the second time, it is about to reconnect.
         if (shard.status === WebSocketShardStatus.Idle && state.isStarted) end();
         state.isStarted = true;
         if (ended.signal.aborted) return never();
-        return state.session ? { ...state.session, shardId: 0, shardCount: 1 } : null;
+        return state.session ? { ...state.session, resumeURL: url, shardId: 0, shardCount: 1 } : null;
       },
       updateSessionInfo(_shardId, info) {
         // A server that was never reached has not ended the session.
         if (state.isDisposed || !state.isGreeted) return;
-        state.session = info
-          ? { sessionId: info.sessionId, sequence: info.sequence, resumeURL: info.resumeURL }
-          : undefined;
+        const resumeURL = info?.resumeURL === url ? (state.session?.resumeURL ?? options.url) : info?.resumeURL;
+        state.session = info && resumeURL ? { sessionId: info.sessionId, sequence: info.sequence, resumeURL } : undefined;
         options.onSession(state.session);
       },
       waitForIdentify: () =>
         options.beforeIdentify().then(
           () => (ended.signal.aborted ? never() : undefined),
           (error: unknown) => {
-            ending.error = messageOf(error);
+            noteError(error);
             end();
             return never();
           },
@@ -92,7 +102,6 @@ export async function connectOnce(options: ConnectionOptions): Promise<Ending> {
     },
     0,
   );
-  const noteError = (error: Error): void => void (ending.error = messageOf(error));
   shard
     .on(WebSocketShardEvents.Hello, () => (state.isGreeted = true))
     .on(WebSocketShardEvents.Ready, () => options.onReady())
@@ -106,8 +115,6 @@ export async function connectOnce(options: ConnectionOptions): Promise<Ending> {
       setImmediate(end);
     });
 
-  options.signal.throwIfAborted();
-  options.signal.addEventListener('abort', end, { signal: ended.signal });
   shard.connect().catch(() => undefined);
   await aborted(ended.signal);
   state.isDisposed = true;

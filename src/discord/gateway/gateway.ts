@@ -15,6 +15,8 @@ export interface GatewayOptions {
   store: Store;
   clock: Clock;
   log: Logger;
+  /** Where the proxy settings are read. */
+  environment: NodeJS.ProcessEnv;
   onDispatch(event: string, data: unknown): void;
   onIdentify(): void;
   onConnected(isConnected: boolean): void;
@@ -82,14 +84,14 @@ export class Gateway {
   }
 
   async #connect(failures: number, signal: AbortSignal): Promise<Ending> {
-    const { token, client, store, clock, log } = this.#options;
+    const { token, client, store, clock, log, environment } = this.#options;
     const botId = await client.userId(signal);
     const { memory } = (this.#remembered ??= { botId, memory: await readMemory(store, botId) });
     if (failures >= MAX_RESUME_FAILURES) memory.session = undefined;
     const url = memory.session?.resumeURL ?? (await this.#admit(memory, signal));
     const { connectOnce } = await import('./connection.ts');
     return connectOnce({
-      ...{ token, url, session: memory.session, signal },
+      ...{ token, url, environment, session: memory.session, signal },
       onDispatch: (event, data) => this.#options.onDispatch(event, data),
       onSession: (session) => this.#noteSession(memory, session),
       beforeIdentify: async () => {

@@ -22,6 +22,7 @@ export interface BotServices extends CommandServices {
   store: Store;
   clock: Clock;
   log: Logger;
+  environment: NodeJS.ProcessEnv;
   metrics: InteractionMetrics;
   hasCommands: boolean;
   /** Tells a rule's owner, who may not be able to read the log. */

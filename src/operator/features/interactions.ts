@@ -55,6 +55,7 @@ export function installInteractions(operator: Operator, { discord, alerts, autoc
   const fleet = new Fleet({
     ...{ discord, autocreate, summaries: alerts.summaries, store, clock },
     log: operator.log.child({ task: 'discord-gateway' }),
+    environment: process.env,
     metrics: interactionMetrics(operator.registry),
     hasCommands: settings.discordCommands,
     templatesIn: (namespace) => catalog.list(ChannelTemplate, namespace).map(({ metadata }) => metadata.name),
