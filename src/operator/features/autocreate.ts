@@ -54,6 +54,7 @@ export function installAutocreate(operator: Operator, discord: DiscordService): 
   addAutocreateRoute(operator.server, {
     service,
     catalog,
+    clock,
     referencesIn: (namespace) => operator.referencesIn(namespace),
     operatorNamespace,
     operatorSecret: settings.autocreateSecret,
