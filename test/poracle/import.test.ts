@@ -30,7 +30,7 @@ describe('importing from Poracle', () => {
     ]);
     expect(find('AutocreateRule').spec).toMatchObject({
       ...{ guild: '123456789012345678', templateRef: { name: 'newarea' }, filter: '{{eq country "BE"}}' },
-      ...{ params: ['{{group}}', '{{name}}'], removeMissing: true, removalSafetyMaxPercent: 35 },
+      ...{ params: ['"{{group}}"', '"{{name}}"'], removeMissing: true, removalSafetyMaxPercent: 35 },
     });
     expect(find('AlertTemplate').spec.messages).toMatchObject({ language: 'nl', timeZone: 'Europe/Brussels' });
     expect(Object.keys(find('ConfigMap', 'messages').data).sort().join()).toBe(
@@ -47,6 +47,11 @@ describe('importing from Poracle', () => {
       ['Lille', 'FR', [4, 50]],
       ['Old Town', undefined, [24, 59]],
     ]);
+  });
+
+  it.each([[['{{group}} {{name}}']], [['"{{group}}"', '"{{name}}"']]])('adds no quotes to the params %j', async (params) => {
+    const config = CONFIG.replace(/params = .*/, `params = ${JSON.stringify(params)}`);
+    expect((await imported(installation({ 'config.toml': config }))).find('AutocreateRule').spec.params).toEqual(params);
   });
 
   it('leaves the alerts to Poracle when given its address', async () => {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { AutocreateRule } from '../../api/kinds/autocreate-rule.ts';
 import { ChannelTemplate } from '../../api/kinds/channel-template.ts';
 import { parseWith } from '../../api/parse.ts';
+import { measure } from '../../autocreate/template.ts';
 import { formatPath, PermanentError, type FieldPath } from '../../base/errors.ts';
 import { parseJsonc } from '../../base/jsonc.ts';
 import { closest, truncate } from '../../base/text.ts';
@@ -56,6 +57,15 @@ export interface RuleContext {
   poracleUrl: string | undefined;
 }
 
+/**
+ * PoracleNG's manual says that spaces split a param, as they do here, but its code keeps each whole. Without quotes, the
+ * channels that it made for `Old Town` would not be found. A template that needs more arguments counts on the split.
+ */
+function paramsOf({ params }: ConfigRule, template: ImportedObject): string[] {
+  if (measure(ChannelTemplate.spec.parse(template.spec)).params > params.length) return params;
+  return params.map((param) => (param.replace(/\{\{.*?\}\}/g, '').includes('"') ? param : `"${param}"`));
+}
+
 function specOf(rule: ConfigRule, config: Config, { templates, fences, poracleUrl }: RuleContext): object {
   const template = templates.get(rule.template);
   if (!template)
@@ -71,7 +81,7 @@ function specOf(rule: ConfigRule, config: Config, { templates, fences, poracleUr
     templateRef: { name: template.metadata.name },
     source: fences.source,
     ...(rule.filter.trim() && { filter: rule.filter }),
-    params: rule.params,
+    params: paramsOf(rule, template),
     removeMissing: rule.remove_missing,
     removalSafetyMaxPercent: Math.min(100, Math.max(0, config.autocreate.removal_safety_max_percent)),
     ...(config.discord.thread_keep_alive_interval_hours <= 0 && { keepThreadsAlive: false }),
