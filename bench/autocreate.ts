@@ -156,6 +156,14 @@ async function planning() {
       '',
       '< 1 s',
     ]);
+    site.rule({ filter: '{{eq country "BE"}}', dryRun: false });
+    await synced(site, { created: 450, errors: 0 });
+    rows.push([
+      '10,000 fences, a whole sync of the 450 that exist',
+      await median(() => synced(site, { reused: 450, errors: 0 })),
+      '',
+      '< 1 s',
+    ]);
   });
 }
 

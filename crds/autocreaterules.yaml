@@ -265,6 +265,12 @@ spec:
                   enum:
                     - Report
                     - Correct
+                adoption:
+                  description: Where an existing channel of an item's name is taken from. Unless set, InCategory for source.namespaces and Anywhere otherwise.
+                  type: string
+                  enum:
+                    - Anywhere
+                    - InCategory
                 deletionPolicy:
                   default: Orphan
                   description: Whether its channels stay or go when the rule is deleted.
@@ -630,7 +636,25 @@ spec:
                       ids:
                         maxItems: 5000
                         type: array
-                        description: Each as kind:place in the template:Discord id.
+                        description: Each as kind:Discord id:digests of its entry in the template.
                         items:
                           type: string
-                          maxLength: 48
+                          maxLength: 64
+                      manual:
+                        description: Set for an item that was made with /autocreate create.
+                        type: object
+                        required:
+                          - template
+                          - args
+                        properties:
+                          template:
+                            type: string
+                            maxLength: 253
+                            description: The ChannelTemplate.
+                          args:
+                            maxItems: 1000
+                            type: array
+                            description: The values of its placeholders.
+                            items:
+                              type: string
+                              maxLength: 1000

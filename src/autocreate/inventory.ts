@@ -83,7 +83,11 @@ function idsOf(record: Owned, withThreads: boolean): string[] {
 }
 
 /** The short form, for status. If it does not all fit, threads are left out first, then the last items. */
-export function summarize(owned: readonly Owned[], manual: readonly ManualItem[], withThreads = true): InventoryEntry[] {
+export function summarize(
+  owned: readonly Owned[],
+  manual: readonly ManualItem[],
+  withThreads = true,
+): InventoryEntry[] {
   const wishes = new Map(manual.map((wish) => [manualName(wish), wish]));
   const byItem = groupBy(
     owned.toSorted((a, b) => compareIds(a.id, b.id)),

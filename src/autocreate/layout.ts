@@ -159,13 +159,12 @@ export function compileLayout({ category, channels }: ChannelTemplateSpec): Fill
       'channels',
       filled.map(({ name, type }) => `${type === 'text' ? '#' : ''}${foldName(name, type)}`),
     );
-    return {
-      category: category && {
-        name: checked(fillName(category.categoryName, args, '_'), 'category'),
-        alias: fillName(category.categoryName, args, ' '),
-        grants: checkedGrants(grantsOf(category.roles, args)),
-      },
-      channels: filled,
-    };
+    if (!category) return { channels: filled };
+    const grants = checkedGrants(grantsOf(category.roles, args));
+    // A fence need not have a group. Its channels then go without a category, and are as private as they would be in one.
+    if (!fillText(category.categoryName, args))
+      return { channels: filled.map((one) => (one.inherits ? { ...one, grants: [...grants, ...one.grants] } : one)) };
+    const name = checked(fillName(category.categoryName, args, '_'), 'category');
+    return { category: { name, alias: fillName(category.categoryName, args, ' '), grants }, channels: filled };
   };
 }

@@ -28,7 +28,8 @@ export function fillText(text: string, args: readonly string[]): string {
 export function fillName(text: string, args: readonly string[], space: '_' | ' '): string {
   const fill = (_: string, index: string): string => {
     const value = argumentAt(args, index);
-    if (!value) throw new RangeError(`{${index}} is empty, and "${text}" needs it for a name`);
+    if (!value)
+      throw new RangeError(`{${index}} is empty, and "${text}" needs it for a name; check the item and spec.params`);
     return value.replace(/\s/g, space);
   };
   return text.replace(PLACEHOLDER, fill).trim();

@@ -87,9 +87,9 @@ function driftOf({ categories, channels }: Plan): string[] {
 /** In a dry run, whatever the plan holds counts as done. */
 export function summarizePlan(
   plan: Plan,
-  run: { progress: Progress; dryRun: boolean; problems: readonly string[] },
+  run: { progress: Progress; dryRun: boolean; problems: readonly string[]; notes?: readonly string[] },
 ): SyncReport {
-  const { progress, dryRun } = run;
+  const { progress, dryRun, notes = [] } = run;
   const [created, reused]: [string[], string[]] = [[], []];
   for (const [name, channels] of groupBy(plan.channels, ({ item }) => item.name)) {
     if (channels.some((channel) => (dryRun ? isPending(channel.id) : progress.ids.has(channel)))) created.push(name);
@@ -103,7 +103,7 @@ export function summarizePlan(
   return reportOf(
     {
       dryRun,
-      note,
+      note: [note, ...notes].filter(Boolean).join('. ') || undefined,
       created,
       reused,
       orphans: [...staying],

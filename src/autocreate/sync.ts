@@ -17,7 +17,14 @@ import { treeOf } from './tree.ts';
 
 export type SyncSettings = Pick<
   AutocreateRuleSpec,
-  'guild' | 'source' | 'adoption' | 'removeMissing' | 'removals' | 'removalSafetyMaxPercent' | 'drift' | 'keepThreadsAlive'
+  | 'guild'
+  | 'source'
+  | 'adoption'
+  | 'removeMissing'
+  | 'removals'
+  | 'removalSafetyMaxPercent'
+  | 'drift'
+  | 'keepThreadsAlive'
 >;
 
 export interface SyncJob {
@@ -105,5 +112,10 @@ export async function sync(job: SyncJob): Promise<SyncResult> {
           correctDrift: settings.drift === 'Correct',
         });
   const problems = poracle ? [] : commandProblemsOf(plan.channels);
-  return { plan, progress, report: summarizePlan(plan, { progress, dryRun, problems }), tree: treeOf(plan, progress) };
+  return {
+    plan,
+    progress,
+    report: summarizePlan(plan, { progress, dryRun, problems, notes: job.selection.notes }),
+    tree: treeOf(plan, progress),
+  };
 }

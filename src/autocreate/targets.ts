@@ -12,10 +12,7 @@ interface Place {
 }
 
 /** Only what exists: a webhook or thread that could not be made is no target yet. */
-export function targetsOf(
-  { item, wanted }: ChannelPlan,
-  record: Place,
-): Target[] {
+export function targetsOf({ item, wanted }: ChannelPlan, record: Place): Target[] {
   const common = { item: item.name, position: item.position };
   const webhookId = wanted.control === 'webhook' ? record.webhookId : undefined;
   const own = { ...common, channelId: record.id, webhookId, name: wanted.targetName, commands: wanted.commands };

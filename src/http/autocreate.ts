@@ -153,7 +153,10 @@ export function addAutocreateRoute(server: FastifyInstance, options: AutocreateR
       const waitMs = guesses.begin(client, secret);
       if (waitMs > 0) {
         const reason = 'too many wrong secrets from this address; try again in a minute';
-        return reply.code(429).header('retry-after', Math.ceil(waitMs / 1000)).send({ status: 'authError', reason });
+        return reply
+          .code(429)
+          .header('retry-after', Math.ceil(waitMs / 1000))
+          .send({ status: 'authError', reason });
       }
       const opened = secret ? await rulesOpenedBy(secret, options) : undefined;
       if (!opened) {

@@ -33,7 +33,8 @@ export interface TargetSet {
 }
 
 export async function writeTargetSet(db: Database, { namespace, name }: ObjectKey, set: TargetSet): Promise<void> {
-  const row = { revision: digest(set), content: JSON.stringify(set) };
+  const content = JSON.stringify(set);
+  const row = { revision: digest(content), content };
   await db
     .insertInto('target_sets')
     .values({ namespace, name, ...row })

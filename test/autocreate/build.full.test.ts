@@ -57,7 +57,7 @@ describe('building', () => {
     site.rule({ dryRun: true });
     const status = await sync('removals');
     expect(status).toMatchObject({ dryRun: true, created: ['Aalst'], writes: [], inventory: [] });
-    expect(status.message).toBe('1 created, 0 reused (dry run — nothing was changed)');
+    expect(status.message).toContain('1 created, 0 reused (dry run — nothing was changed)');
     expect((await site.targets())?.targets).toEqual([]);
   });
 
@@ -116,6 +116,25 @@ describe('building', () => {
     const { writes } = await sync();
     expect(guild.tree()).toMatch(/^north\n {2}#aalst-master \[private]/);
     expect(writes).not.toContain('POST /guilds/{guild}/roles');
+  });
+
+  it('keeps an item without a group private at the top level, and moves it once it has one', async () => {
+    const { site, guild, sync } = await ruleSite();
+    site.items(['Aalst'], '');
+    expect((await sync()).note).toContain(`1 item, such as "Aalst", the category's name is empty`);
+    expect(guild.tree()).toMatch(/^#aalst-master \[private]/);
+    expect(guild.canView(guild.addMember('ann', ['subscribers']), 'aalst-master')).toBe(true);
+    site.items(['Aalst']);
+    expect(await sync()).toMatchObject({ reused: ['Aalst'], drifted: [], note: undefined });
+    expect(guild.tree()).toMatch(/^North \[private]\n {2}#aalst-master \[private]/);
+  });
+
+  it('says when spaces cut a name short, and is not ready if it can build no item', async () => {
+    const { site, sync } = await ruleSite(['Aalst', 'Old Town']);
+    site.rule({ dryRun: true, params: ['{{group}}', '{{name}}'] });
+    expect((await sync()).message).toContain('For 1 item, such as "Old Town", spaces split a param');
+    site.rule({ params: ['{{group}}', '{{nmae}}'] });
+    expect((await sync()).failure).toMatchObject({ reason: 'AllItemsSkipped' });
   });
 
   it('grows and shrinks a picker in place past 25 buttons', async () => {

@@ -132,7 +132,7 @@ describe('filter and params', () => {
 
   it('splits at spaces outside quotes, and keeps the place of an empty param', () => {
     const params = ['{{name}}', '{{absent}}', '"{{name}}" {{[a.io/b]}}'];
-    expect(compileSelector({ params })(item!)).toEqual(['Old', 'Town', '', 'Old Town', 'c']);
+    expect(compileSelector({ params })(item!)).toEqual([['Old', 'Town'], [''], ['Old Town', 'c']]);
   });
 
   it('names the field that does not compile', () => {
@@ -162,7 +162,7 @@ describe('filter and params', () => {
 describe('a selection', () => {
   it('that would fill the memory is refused whole, and stops when told to', async () => {
     const template = ChannelTemplate.spec.parse({ channels: [{ channelName: 'a', topic: '{0}'.repeat(300) }] });
-    const rule = { selector: () => ['x'.repeat(200_000)], template };
+    const rule = { selector: () => [['x'.repeat(200_000)]], template };
     await expect(select(listingOf(['a']), rule)).rejects.toThrow('over the limit of 32 MiB');
     await expect(select(listingOf(['a']), { ...rule, signal: AbortSignal.abort(new Error('stop')) })).rejects.toThrow(
       'stop',

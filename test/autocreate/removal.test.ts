@@ -123,9 +123,9 @@ describe('a source', () => {
 
   it('keeps the channels and alerts of an item that is skipped', async () => {
     const { site, sync } = await built(2, { removeMissing: true, removals: 'Automatic' });
-    site.rule({ source: { items: [...itemsNamed(1), { name: 'f2' }] } });
+    site.rule({ source: { items: [...itemsNamed(1), { name: 'f2', group: 'x'.repeat(101) }] } });
     expect(await sync()).toMatchObject({
-      skipped: ['f2: {0} is empty, and "{0}" needs it for a name'],
+      skipped: [expect.stringMatching(/^f2: the category name .* is over Discord's 100/)],
       orphans: [],
       writes: [],
     });

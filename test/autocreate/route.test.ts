@@ -14,7 +14,12 @@ it('limits the wrong secrets of each address, also when they come at once, and s
     referencesIn: () => expect.unreachable(),
   });
   const post = (secret: string, remoteAddress = '127.0.0.1') =>
-    server.inject({ method: 'POST', url: '/api/autocreate/run', headers: { 'x-poracle-secret': secret }, remoteAddress });
+    server.inject({
+      method: 'POST',
+      url: '/api/autocreate/run',
+      headers: { 'x-poracle-secret': secret },
+      remoteAddress,
+    });
   const flood = async (address: string) => {
     const replies = await Promise.all(Array.from({ length: 50 }, (_, guess) => post(`guess ${guess}`, address)));
     return replies.filter(({ statusCode }) => statusCode === 401).length;

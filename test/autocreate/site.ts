@@ -127,7 +127,12 @@ export class RuleSite {
   /** As `/autocreate create` asks for it. */
   async create(template: string, ...args: string[]) {
     await this.store.transaction(async (transaction) => {
-      const id = await openRequest(transaction, this.#rule('areas').metadata, { create: { template, args } }, Date.now());
+      const id = await openRequest(
+        transaction,
+        this.#rule('areas').metadata,
+        { create: { template, args } },
+        Date.now(),
+      );
       await takeRequest(transaction, id!);
     });
     return this.sync();

@@ -49,10 +49,15 @@ describe('importing from Poracle', () => {
     ]);
   });
 
-  it.each([[['{{group}} {{name}}']], [['"{{group}}"', '"{{name}}"']]])('adds no quotes to the params %j', async (params) => {
-    const config = CONFIG.replace(/params = .*/, `params = ${JSON.stringify(params)}`);
-    expect((await imported(installation({ 'config.toml': config }))).find('AutocreateRule').spec.params).toEqual(params);
-  });
+  it.each([[['{{group}} {{name}}']], [['"{{group}}"', '"{{name}}"']]])(
+    'adds no quotes to the params %j',
+    async (params) => {
+      const config = CONFIG.replace(/params = .*/, `params = ${JSON.stringify(params)}`);
+      expect((await imported(installation({ 'config.toml': config }))).find('AutocreateRule').spec.params).toEqual(
+        params,
+      );
+    },
+  );
 
   it('leaves the alerts to Poracle when given its address', async () => {
     const { names, find } = await imported(installation(), { poracleUrl: 'http://127.0.0.1:9', namespace: 'pogo' });

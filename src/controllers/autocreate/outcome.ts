@@ -34,7 +34,10 @@ function someOf(entries: readonly string[], total: number, separator = '; '): st
 
 /** A sync is tried again soon if any of its failures may pass by itself. */
 export function failureOf({ report, plan, progress }: SyncResult): Error | undefined {
-  if (report.errors.length === 0) return undefined;
+  const { created, reused, skipped, errors } = report.counts;
+  if (errors === 0 && skipped > 0 && created + reused === 0)
+    return new PermanentError('AllItemsSkipped', someOf(report.skipped, skipped));
+  if (errors === 0) return undefined;
   const message = someOf(report.errors, report.counts.errors);
   const passing = [...progress.failures.values()]
     .map(({ error }) => error)
@@ -46,8 +49,8 @@ export function failureOf({ report, plan, progress }: SyncResult): Error | undef
 }
 
 export function summaryOf(report: SyncReport): string {
-  const reason = report.result === 'safety_blocked' ? report.note : report.skipped[0] && `Skipped ${report.skipped[0]}`;
-  return reason ? `${describeReport(report)}. ${reason}` : describeReport(report);
+  const [skipped] = report.skipped;
+  return [describeReport(report), report.note, skipped && `Skipped ${skipped}`].filter(Boolean).join('. ');
 }
 
 /** Only news: what lasts is in status. */

@@ -87,7 +87,8 @@ export async function connectOnce(options: ConnectionOptions): Promise<Ending> {
         // A server that was never reached has not ended the session.
         if (state.isDisposed || !state.isGreeted) return;
         const resumeURL = info?.resumeURL === url ? (state.session?.resumeURL ?? options.url) : info?.resumeURL;
-        state.session = info && resumeURL ? { sessionId: info.sessionId, sequence: info.sequence, resumeURL } : undefined;
+        state.session =
+          info && resumeURL ? { sessionId: info.sessionId, sequence: info.sequence, resumeURL } : undefined;
         options.onSession(state.session);
       },
       waitForIdentify: () =>

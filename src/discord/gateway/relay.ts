@@ -34,7 +34,9 @@ export async function openRelay(url: string, options: RelayOptions): Promise<str
       headers: Object.fromEntries(handshakeOf(headers)),
     });
     const lines = handshakeOf(far.headers).map(([name, value]) => `${name}: ${value}\r\n`);
-    near.write(`HTTP/1.1 101 Switching Protocols\r\nconnection: upgrade\r\nupgrade: websocket\r\n${lines.join('')}\r\n`);
+    near.write(
+      `HTTP/1.1 101 Switching Protocols\r\nconnection: upgrade\r\nupgrade: websocket\r\n${lines.join('')}\r\n`,
+    );
     pipeline(near, far.socket, near, () => far.socket.destroy());
     signal.addEventListener('abort', () => far.socket.destroy());
   }
