@@ -21,7 +21,7 @@ export interface Finding<Data = JsonObject> {
   type: string;
   /** The thing that it is about, stable within its source: an address, a domain, an alert's label set. */
   subject: string;
-  /** Equal for two events that are the same news. Volatile fields never go in. */
+  /** Equal for two events on one subject that are the same news. Volatile fields never go in. */
   fingerprint: string;
   /** Changes with details that belong in the history, yet are not news that a rule should repeat. */
   revision?: string;

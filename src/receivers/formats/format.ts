@@ -55,8 +55,9 @@ export function textMapOf(value: unknown): Record<string, string> {
 }
 
 export function titleOf(text: string): string {
-  const [line = ''] = text.trim().split('\n', 1);
-  return truncate(line, MAX_TITLE_LENGTH);
+  const trimmed = text.trim();
+  const end = trimmed.indexOf('\n');
+  return truncate(end < 0 ? trimmed : trimmed.slice(0, end), MAX_TITLE_LENGTH);
 }
 
 /** A number, also when it was sent as text. NaN for anything else. */
