@@ -59,6 +59,9 @@ export default defineConfig(
   {
     files: ['{test,bench,scripts}/**/*.ts', '*.ts'],
     extends: [tseslint.configs.recommended],
-    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+    rules: {
+      '@typescript-eslint/no-explicit-any': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
   },
 );

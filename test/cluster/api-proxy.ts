@@ -28,7 +28,7 @@ export async function startApiProxy({ context: { server: upstream, cluster } }: 
     else if (typeof fault === 'number') response.writeHead(fault, { 'retry-after': '1' }).end('injected');
     if (fault !== undefined) return;
 
-    const { host: _host, ...headers } = request.headers;
+    const { host, ...headers } = request.headers;
     const forwarded = send(`${upstream}${request.url}`, { method: request.method, headers, agent }, (reply) => {
       response.writeHead(reply.statusCode!, reply.headers).flushHeaders();
       reply.on('data', (chunk) => {

@@ -11,7 +11,7 @@ export function addScanCommand(program: Command): void {
     .option(
       '--ip <address>',
       'scan this address instead of resolving the name; may be repeated',
-      (ip, ips: string[] = []) => [...ips, ...ip.split(',')],
+      (ip, ips?: string[]) => [...(ips ?? []), ...ip.split(',')],
     )
     .addOption(
       new Option('--ip-family <family>', 'which addresses of the name to scan').choices(IP_FAMILIES).default('any'),

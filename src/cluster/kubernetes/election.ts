@@ -24,6 +24,16 @@ interface Term {
   renewedAt: number;
 }
 
+/** What a standby knows of the Lease. */
+interface Sighting {
+  version: string | undefined;
+  freeAt: number;
+}
+
+function untilNextLookMs(seen: Sighting | undefined, now: number, pollMs: number): number {
+  return seen && seen.freeAt > now ? Math.min(pollMs, seen.freeAt - now) : pollMs;
+}
+
 /** A standby takes over no sooner than 90% of the duration after a renewal, by when the leader has stopped at 80%. */
 export function timingOf(durationMs: number): { renewEveryMs: number; giveUpAfterMs: number; pollMs: number } {
   return { renewEveryMs: durationMs / 7, giveUpAfterMs: durationMs * 0.8, pollMs: Math.min(1000, durationMs / 10) };
@@ -88,22 +98,16 @@ export class LeaseElection implements Election {
   }
 
   async #campaign(signal: AbortSignal): Promise<Term | undefined> {
-    const { lease, clock, log, durationMs } = this.#options;
+    const { lease, clock, log } = this.#options;
     const { pollMs } = this.#timing;
-    let seen: { version: string | undefined; freeAt: number } | undefined;
+    let seen: Sighting | undefined;
     let isFailing = false;
     while (!signal.aborted) {
       try {
         const record = await lease.read(signal);
         const now = clock.monotonic();
-        const { holderIdentity: holder, leaseDurationSeconds = durationMs / 1000 } = record?.spec ?? {};
-        if (!seen && holder) log.info({ holder }, 'standing by');
-        if (record && (!seen || seen.version !== record.metadata.resourceVersion)) {
-          // The change is up to one poll old by now. A Lease that someone deletes keeps the expiry that it had.
-          const heldForMs = leaseDurationSeconds * 1000 - timingOf(leaseDurationSeconds * 1000).pollMs;
-          const isFree = !holder || holder === lease.identity;
-          seen = { version: record.metadata.resourceVersion, freeAt: isFree ? now : now + heldForMs };
-        }
+        // A Lease that someone deletes keeps the expiry that it had.
+        if (record) seen = this.#observe(record, seen, now);
         const held = now >= (seen?.freeAt ?? now) && (await lease.hold(record));
         if (held) return { record: held, renewedAt: now };
         isFailing = false;
@@ -113,10 +117,20 @@ export class LeaseElection implements Election {
         if (!isFailing && error !== signal.reason) log.warn({ err: error }, 'cannot read or take the Lease');
         isFailing = true;
       }
-      const untilFreeMs = (seen?.freeAt ?? 0) - clock.monotonic();
-      await sleep(clock, untilFreeMs > 0 ? Math.min(pollMs, untilFreeMs) : pollMs, signal);
+      await sleep(clock, untilNextLookMs(seen, clock.monotonic(), pollMs), signal);
     }
     return undefined;
+  }
+
+  #observe({ metadata, spec }: LeaseRecord, earlier: Sighting | undefined, now: number): Sighting {
+    if (earlier && earlier.version === metadata.resourceVersion) return earlier;
+    const { lease, log, durationMs } = this.#options;
+    const { holderIdentity: holder, leaseDurationSeconds = durationMs / 1000 } = spec ?? {};
+    if (!earlier && holder) log.info({ holder }, 'standing by');
+    // The change is up to one poll old by now.
+    const heldForMs = leaseDurationSeconds * 1000 - timingOf(leaseDurationSeconds * 1000).pollMs;
+    const isFree = !holder || holder === lease.identity;
+    return { version: metadata.resourceVersion, freeAt: isFree ? now : now + heldForMs };
   }
 
   async #keepRenewing(term: Term, done: AbortSignal): Promise<void> {
@@ -132,7 +146,10 @@ export class LeaseElection implements Election {
         if (!record) {
           const current = await lease.read();
           const holder = current?.spec?.holderIdentity;
-          if (current && holder !== lease.identity) return this.#lose(`it is now held by "${holder ?? ''}"`);
+          if (current && holder !== lease.identity) {
+            this.#lose(`it is now held by "${holder ?? ''}"`);
+            return;
+          }
           record = await lease.hold(current);
         }
         if (!record) continue;

@@ -88,6 +88,10 @@ async function readKubeconfig(path: string): Promise<z.output<typeof kubeconfig>
   return config;
 }
 
+function isHttpUrl(text: string): boolean {
+  return /^https?:\/\//.test(text) && URL.canParse(text);
+}
+
 /** As in kubectl, the first file to set a thing wins. */
 function selectContext(configs: z.output<typeof kubeconfig>[], wanted: string | undefined): KubeContext {
   const name = wanted ?? configs.find((config) => config['current-context'])?.['current-context'];
@@ -100,7 +104,7 @@ function selectContext(configs: z.output<typeof kubeconfig>[], wanted: string | 
   const cluster = configs
     .flatMap((config) => config.clusters ?? [])
     .find((entry) => entry.name === context.cluster)?.cluster;
-  if (!cluster?.server || !/^https?:\/\//.test(cluster.server) || !URL.canParse(cluster.server))
+  if (!cluster?.server || !isHttpUrl(cluster.server))
     throw unusable(`the cluster of context "${name}" needs a server, such as https://HOST:6443`);
   const user = configs.flatMap((config) => config.users ?? []).find((entry) => entry.name === context.user)?.user ?? {};
   if (user['auth-provider'])

@@ -8,15 +8,16 @@ import { Refusal } from './refusal.ts';
 const MAX_REVIEWS_AT_ONCE = 8;
 
 type Verb = 'get' | 'list';
+type Authorizer = (request: AccessRequest) => Promise<boolean>;
 
 export class Caller {
   /** Unset with `run -f`, which knows no users. */
   readonly user: string | undefined;
   readonly #catalog: Catalog;
-  readonly #isAllowed: (request: AccessRequest) => Promise<boolean>;
+  readonly #isAllowed: Authorizer;
   readonly #reviews = new Semaphore(MAX_REVIEWS_AT_ONCE);
 
-  constructor(catalog: Catalog, user?: string, isAllowed = (_request: AccessRequest) => Promise.resolve(true)) {
+  constructor(catalog: Catalog, user?: string, isAllowed: Authorizer = () => Promise.resolve(true)) {
     this.user = user;
     this.#catalog = catalog;
     this.#isAllowed = isAllowed;

@@ -99,8 +99,10 @@ export class Connection {
 
   #onData(chunk: Buffer): void {
     this.#received += chunk.length;
-    if (this.#received > MAX_REPLY_BYTES)
-      return this.#end(new TransientError('ReplyTooLarge', `the server sent more than ${MAX_REPLY_BYTES / 1024} KiB`));
+    if (this.#received > MAX_REPLY_BYTES) {
+      this.#end(new TransientError('ReplyTooLarge', `the server sent more than ${MAX_REPLY_BYTES / 1024} KiB`));
+      return;
+    }
     this.#chunks.push(chunk);
     this.#wake();
   }

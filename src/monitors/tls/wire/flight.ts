@@ -98,7 +98,10 @@ export class FlightReader implements Reader {
   }
 
   #onMessage(type: number, message: Cursor): void {
-    if (type === MESSAGE.serverHello) return this.#onHello(message);
+    if (type === MESSAGE.serverHello) {
+      this.#onHello(message);
+      return;
+    }
     const hello = this.flight.hello ?? garbled();
     if (type === MESSAGE.certificate) this.#onCertificate(message, hello.version === 'TLSv1.3');
     if (type === MESSAGE.serverKeyExchange) this.#onKeyExchange(message, suiteName(hello.suite));
