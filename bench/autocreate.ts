@@ -1,8 +1,5 @@
 // Calls and time of a sync against Discord's stand-in with its typical rate limits, and the speed of planning.
 // The peer replays the calls that PoracleNG's source makes for the same template, one after another as it does.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import Handlebars from 'handlebars';
 import { systemClock } from '../src/base/clock.ts';
 import { formatTable } from '../src/cli/output.ts';
@@ -12,6 +9,7 @@ import { openStore } from '../src/store/open.ts';
 import { AREA, RuleSite } from '../test/autocreate/site.ts';
 import { startDiscord, type DiscordOptions, type DiscordStandIn } from '../test/standins/discord/index.ts';
 import { TYPICAL_QUOTAS } from '../test/standins/discord/rate-limits.ts';
+import { scratch } from './support.ts';
 
 const GROUPS = 5;
 const LIMITED = { rateLimits: {}, latencyMs: 50 };
@@ -41,7 +39,7 @@ async function withSite(
   options: DiscordOptions,
   work: (site: RuleSite, discord: DiscordStandIn, bot: DiscordClient) => Promise<void>,
 ) {
-  const state = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
+  const { folder: state, remove } = scratch();
   const [discord, store] = await Promise.all([
     startDiscord({ ...options, checkRequests: false }),
     openStore({ state }),
@@ -61,7 +59,7 @@ async function withSite(
     await work(site, discord, service.bot(discord.token));
   } finally {
     await Promise.all([service.close(), discord.close(), store.close()]);
-    rmSync(state, { recursive: true });
+    remove();
   }
 }
 

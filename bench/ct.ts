@@ -1,8 +1,8 @@
 // Tailing: a real operator with 1,000 CtMonitors reads a backlog from stand-in logs, on one core where taskset exists.
 import { execFileSync } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -17,8 +17,9 @@ import { issue } from '../test/standins/ct/certificates.ts';
 import { startLog, startLogList, type TestLog } from '../test/standins/ct/logs.ts';
 import type { Reply } from '../test/standins/ct/server.ts';
 import { findProgram } from '../test/support/prerequisites.ts';
-import { execute, spawnOperator, until, type OperatorProcess } from '../test/support/process.ts';
+import { spawnOperator, until, type OperatorProcess } from '../test/support/process.ts';
 import { manifestsOf } from '../test/support/site.ts';
+import { scratch, usageOf } from './support.ts';
 
 const FILTERS = 1000;
 const ENTRIES_PER_MATCH = 2000;
@@ -88,9 +89,7 @@ async function tail(operator: OperatorProcess, log: TestLog) {
 
   // Scraping 1,000 monitors is work too, so that waits until the last page has been served.
   const megabytes: number[] = [];
-  const sampling = setInterval(async () => {
-    megabytes.push(Number((await execute('ps', ['-o', 'rss=', '-p', `${operator.child.pid}`])).stdout) / 1024);
-  }, 250);
+  const sampling = setInterval(() => megabytes.push(usageOf(operator).memory), 250);
   await until('the last page', () => pages.size === 0, 60_000).finally(() => clearInterval(sampling));
   const after = await until('the last entry', async () => {
     const now = await measure(operator);
@@ -132,7 +131,7 @@ const rows = [
   ],
 ];
 
-const folder = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
+const { folder, remove } = scratch();
 const logs = [await startLog('tiled'), await startLog('rfc6962', { pageSize: PAGE_SIZE })];
 const list = await startLogList(logs);
 const monitors = filters.map((filter, n) => ({
@@ -165,6 +164,6 @@ try {
 } finally {
   await operator.stop('SIGKILL');
   await Promise.all([list, ...logs].map((server) => server.close()));
-  rmSync(folder, { recursive: true });
+  remove();
 }
 console.log(formatTable([[`CT TAILING, ${ENTRIES} ENTRIES, ${FILTERS} FILTERS`, 'MEASURED', 'GOAL'], ...rows]));

@@ -2,9 +2,8 @@
 //   node --import tsx bench/tls.ts [scan|fleet|dead] [monitors]
 // Build first and set BELFRY_TEST_BUILT=1, or the memory figures include the TypeScript loader's.
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { connect, createServer, type AddressInfo, type Server } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { stringify } from 'yaml';
@@ -14,6 +13,7 @@ import { makePki } from '../test/support/certificates.ts';
 import { execute, spawnOperator, until } from '../test/support/process.ts';
 import { scannerFor } from '../test/tls/scanning.ts';
 import { sslscan, startNginx } from '../test/tls/servers.ts';
+import { addressOf, medianMs, scratch, usageOf } from './support.ts';
 
 const [only, size = '5000'] = process.argv.slice(2);
 const ROUNDS = 9;
@@ -23,8 +23,6 @@ const SIX_SUITES = 'ssl_protocols TLSv1.2 TLSv1.3; ssl_ciphers ECDHE+AESGCM:ECDH
 const pki = makePki({ key: 'rsa' });
 const leaf = pki.issue({ key: 'rsa', names: ['*.example.test', '127.0.0.1'] });
 const rows = [['', 'Belfry', 'Peer', 'Goal']];
-
-const addressOf = (block: number, index: number) => `127.${block}.${Math.floor(index / 250)}.${(index % 250) + 1}`;
 
 async function listening(server: Server, port: number, address: string) {
   await once(server.listen(port, address), 'listening');
@@ -42,16 +40,6 @@ async function connectionsOf(port: number, scan: (port: number) => Promise<unkno
   await scan(((await listening(relay, 0, '127.0.0.1')).address() as AddressInfo).port);
   relay.close();
   return count;
-}
-
-async function medianMs(work: () => Promise<unknown>, rounds = ROUNDS) {
-  const times = [];
-  for (let round = 0; round < rounds; round++) {
-    const start = performance.now();
-    await work();
-    times.push(performance.now() - start);
-  }
-  return times.sort((a, b) => a - b)[Math.floor(rounds / 2)]!;
 }
 
 async function deepScan() {
@@ -76,15 +64,15 @@ async function deepScan() {
       for (const scan of [ours, peer, nmap]) counts.push(await connectionsOf(port, scan));
       rows.push([`Deep scan${label}: connections`, `${counts[0]}`, `sslscan ${counts[1]}, nmap ${counts[2]}`, '<= 28']);
     }
-    await medianMs(() => ours(nginx.port));
-    const ourMs = await medianMs(() => ours(nginx.port));
+    await medianMs(ROUNDS, () => ours(nginx.port));
+    const ourMs = await medianMs(ROUNDS, () => ours(nginx.port));
     const peers = [
       ['sslscan', peer, '<= 0.33x'],
       ['sslscan, suites and groups only', lean, ''],
       ['nmap', nmap, ''],
     ] as const;
     for (const [name, scan, goal] of peers) {
-      const ms = await medianMs(() => scan(nginx.port), name === 'nmap' ? 3 : ROUNDS);
+      const ms = await medianMs(name === 'nmap' ? 3 : ROUNDS, () => scan(nginx.port));
       rows.push([
         `Deep scan: time, beside ${name}`,
         `${ourMs.toFixed(0)} ms (${(ourMs / ms).toFixed(2)}x)`,
@@ -99,7 +87,7 @@ async function deepScan() {
 
 /** From the start of the process until every live monitor has its result stored. The dead ones come first in line. */
 async function firstPass(port: number, live: number, dead = 0) {
-  const folder = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
+  const { folder, remove } = scratch();
   const [manifests, state] = [join(folder, 'manifests'), join(folder, 'state')];
   const monitor = (name: string, address: string) => ({
     apiVersion: 'belfry.dev/v1alpha1',
@@ -126,34 +114,24 @@ async function firstPass(port: number, live: number, dead = 0) {
       await sleep(100);
     }
     const seconds = (performance.now() - start) / 1000;
-    const proc = (file: string) => readFileSync(`/proc/${operator.child.pid}/${file}`, 'utf8');
-    const [user, system] = proc('stat').split(') ')[1]!.split(' ').slice(11, 13).map(Number);
+    const { cpuMs } = usageOf(operator);
     const valid = async () => (await operator.metrics()).match(/^belfry_cert_chain_valid.* 1$/gm)?.length;
     await until('a valid certificate in the metrics of every monitor', async () => (await valid()) === live, 10_000);
-    return {
-      seconds,
-      cpu: (user! + system!) / 100,
-      megabytes: (Number(/VmHWM:\s+(\d+)/.exec(proc('status'))![1]) * 1024) / 1e6,
-    };
+    return { seconds, cpuMs, megabytes: usageOf(operator).peak };
   } finally {
     await Promise.all([operator.stop('SIGKILL'), store.close()]);
-    rmSync(folder, { recursive: true, force: true });
+    remove();
   }
 }
 
 async function fleet(port: number) {
   const many = Number(size);
   const [small, large] = [await firstPass(port, 500), await firstPass(port, many)];
-  const each = ({ cpu }: typeof small, monitors: number) => (cpu * 1000) / monitors;
+  const each = ({ cpuMs }: typeof small, monitors: number) => cpuMs / monitors;
   rows.push(
-    [
-      '500 monitors: first pass, peak memory',
-      `${small.seconds.toFixed(1)} s, ${small.megabytes.toFixed(0)} MB`,
-      '',
-      '',
-    ],
+    ['500 monitors: first pass, peak memory', `${small.seconds.toFixed(1)} s, ${small.megabytes} MB`, '', ''],
     [`${many} monitors: first pass`, `${large.seconds.toFixed(1)} s`, '', '< 120 s'],
-    [`${many} monitors: peak memory, with a scrape`, `${large.megabytes.toFixed(0)} MB`, '', '< 400 MB'],
+    [`${many} monitors: peak memory, with a scrape`, `${large.megabytes} MB`, '', '< 400 MB'],
     [
       `CPU per monitor, at 500 and ${many}`,
       `${each(small, 500).toFixed(1)} ms, ${each(large, many).toFixed(1)} ms`,

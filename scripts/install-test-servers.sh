@@ -2,7 +2,7 @@
 # Installs the Debian packages that the tests run against, where it may. Without them, their suites skip and say so.
 set -euo pipefail
 
-packages=(chromium gnutls-bin lua5.1 nginx-light nsd openssl postgresql prometheus python3-aiosmtpd sslscan unbound)
+packages=(chromium gnutls-bin lua5.1 nginx-light nsd openssl postgresql prometheus prometheus-alertmanager python3-aiosmtpd sslscan unbound)
 
 command -v apt-get >/dev/null || exit 0
 missing=()

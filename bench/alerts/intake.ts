@@ -9,7 +9,8 @@ import { openStore } from '../../src/store/open.ts';
 import { manifest, rule } from '../../test/alerts/objects.ts';
 import { findProgram } from '../../test/support/prerequisites.ts';
 import { freePort, until } from '../../test/support/process.ts';
-import { alert, client, HOOK_PATH, peakMegabytes, scratch, withRig, type Row } from './rig.ts';
+import { scratch, usageOf } from '../support.ts';
+import { alert, client, HOOK_PATH, withRig, type Row } from './rig.ts';
 
 const BATCH = 100;
 const CONNECTIONS = 4;
@@ -81,7 +82,7 @@ async function belfryRate(oneIn: number, total: number) {
     const load = { url: operator.url, oneIn };
     const rate = await rateOf(load);
     const laterRate = await flood(load, WARM_UP + MEASURED, total);
-    const megabytes = peakMegabytes(operator.child.pid);
+    const megabytes = usageOf(operator).peak;
     await operator.stop('SIGKILL');
     const store = await openStore({ state });
     const [queue] = await listQueues(store.db, {}).finally(() => store.close());
@@ -102,6 +103,6 @@ export async function intake(backlog: number): Promise<Row[]> {
     ['100 rules, 1 in 100 matching, committed', beside(few), 'at least 1x'],
     ['100 rules, all matching, committed', beside(all), 'at least 0.33x'],
     [`... and on to a backlog of ${backlog.toLocaleString('en')}`, perSecond(all.laterRate), ''],
-    ['Peak memory with that backlog', `${Math.round(all.megabytes)} MB`, 'under 250 MB'],
+    ['Peak memory with that backlog', `${all.megabytes} MB`, 'under 250 MB'],
   ];
 }

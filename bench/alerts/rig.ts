@@ -1,20 +1,14 @@
 // An operator with a Receiver in front of it, and a client that posts to it as Prometheus would.
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Pool } from 'undici';
 import { HOOK_TOKEN, manifest, secret } from '../../test/alerts/objects.ts';
 import { spawnOperator, type OperatorProcess } from '../../test/support/process.ts';
 import { directorySite, manifestsOf } from '../../test/support/site.ts';
+import { scratch } from '../support.ts';
 
 export type Row = [what: string, measured: string, goal: string];
 
 export const HOOK_PATH = '/hooks/default/in';
-
-export function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), 'belfry-bench-'));
-  return { folder, remove: () => rmSync(folder, { recursive: true, force: true }) };
-}
 
 export interface Rig {
   state: string;
@@ -61,8 +55,4 @@ export function client(url: string, path = HOOK_PATH, connections = 4) {
     },
     close: () => pool.destroy(),
   };
-}
-
-export function peakMegabytes(pid: number | undefined) {
-  return Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
 }

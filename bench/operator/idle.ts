@@ -10,7 +10,8 @@ import {
 } from '../../test/cluster/scenario.ts';
 import { startDiscord } from '../../test/standins/discord/index.ts';
 import { until } from '../../test/support/process.ts';
-import { usageOf, type Rig, type Row } from './rig.ts';
+import { usageOf } from '../support.ts';
+import type { Rig, Row } from './rig.ts';
 
 const SETTLE_MS = 10_000;
 const IDLE_MS = 25_000;

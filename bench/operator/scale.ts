@@ -5,7 +5,8 @@ import { collectionPath } from '../../src/cluster/kubernetes/objects.ts';
 import { typeOf } from '../../test/cluster/admin.ts';
 import { API_WRITES, certMonitor, object, sumOf } from '../../test/cluster/scenario.ts';
 import { until } from '../../test/support/process.ts';
-import { isReady, seconds, usageOf, type Rig, type Row } from './rig.ts';
+import { usageOf } from '../support.ts';
+import { isReady, seconds, type Rig, type Row } from './rig.ts';
 
 const IN_FLIGHT = 32;
 const TIMEOUT_MS = 600_000;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { startLog, startLogList } from '../standins/ct/logs.ts';
-import { freePort, ROOT } from '../support/process.ts';
+import { freePort, ROOT, until } from '../support/process.ts';
 import { manifestsOf } from '../support/site.ts';
 import { apiClient, type ApiClient } from './client.ts';
 import { startStage, TOKEN, type Stage } from './stage.ts';
@@ -23,7 +23,7 @@ beforeAll(async () => {
     runArguments: [`--ct-log-list-url=${list.listUrl}`],
   });
   api = await apiClient(stage.operator.url, TOKEN);
-  await expect.poll(async () => (await api.get('monitors?health=pending')).total).toBe(0);
+  await until('every first look', async () => (await api.get('monitors?health=pending')).total === 0);
   return () => Promise.all([log.close(), list.close()]);
 });
 afterAll(() => stage.close());
