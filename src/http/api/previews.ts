@@ -97,7 +97,7 @@ export function previewChannels(manifest: string, params: string): ChannelPrevie
   const spec = draft.resource?.spec;
   const problems = spec ? draft.locate(templateProblems(spec)) : draft.problems;
   if (!spec || problems.length > 0) return { problems, channels: [] };
-  const [args, wanted] = [splitArguments(params), measure(spec).params];
+  const [args, wanted] = [params.trim() ? splitArguments(params) : [], measure(spec).params];
   try {
     if (args.length < wanted)
       throw new RangeError(`the template takes ${plural(wanted, 'param')}; give a value for each`);
