@@ -1201,6 +1201,14 @@ spec:
           spec:
             description: The desired state of the AutocreateRule.
             properties:
+              adoption:
+                description: Where an existing channel of an item's name is taken
+                  from. Unless set, InCategory for source.namespaces and Anywhere
+                  otherwise.
+                enum:
+                - Anywhere
+                - InCategory
+                type: string
               deletionPolicy:
                 default: Orphan
                 description: Whether its channels stay or go when the rule is deleted.
@@ -1607,9 +1615,10 @@ spec:
                 items:
                   properties:
                     ids:
-                      description: Each as kind:place in the template:Discord id.
+                      description: Each as kind:Discord id:digests of its entry in
+                        the template.
                       items:
-                        maxLength: 48
+                        maxLength: 64
                         type: string
                       maxItems: 5000
                       type: array
@@ -1617,6 +1626,25 @@ spec:
                       description: The item; empty for roles and categories.
                       maxLength: 200
                       type: string
+                    manual:
+                      description: Set for an item that was made with /autocreate
+                        create.
+                      properties:
+                        args:
+                          description: The values of its placeholders.
+                          items:
+                            maxLength: 1000
+                            type: string
+                          maxItems: 1000
+                          type: array
+                        template:
+                          description: The ChannelTemplate.
+                          maxLength: 253
+                          type: string
+                      required:
+                      - template
+                      - args
+                      type: object
                   required:
                   - item
                   - ids
@@ -3865,6 +3893,12 @@ spec:
                 description: Answers 503, so that producers keep their events and
                   send them again later.
                 type: boolean
+              timeZone:
+                description: 'For `poracle`: IANA zone of the scanned area. Quests
+                  end at its midnight; without it they have no end.'
+                maxLength: 64
+                minLength: 1
+                type: string
               volatileFields:
                 description: 'For `json`: top-level fields, such as a timestamp, in
                   which duplicates may differ.'
