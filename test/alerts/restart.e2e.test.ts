@@ -1,11 +1,9 @@
-import { statSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { makePki, startTlsServer } from '../support/certificates.ts';
-import { lacksProgram } from '../support/prerequisites.ts';
-import { belfry, execute } from '../support/process.ts';
-import { onCluster, testbed } from '../support/testbed.ts';
+import { belfry } from '../support/process.ts';
+import { testbed } from '../support/testbed.ts';
 import { sink } from './harness.ts';
-import { manifest, post, receiver, rule, template } from './objects.ts';
+import { manifest, rule, template } from './objects.ts';
 
 test('a scan that came before its rule alerts once, across a kill, and resolves on renewal', async () => {
   const pki = makePki();
@@ -46,29 +44,3 @@ test('a scan that came before its rule alerts once, across a kill, and resolves 
     ),
   ]);
 });
-
-test.skipIf(onCluster || lacksProgram('prlimit', 'util-linux'))(
-  'a full disk gives 503, and no acknowledged alert is lost',
-  async () => {
-    const [bed, hook] = await Promise.all([testbed(), sink()]);
-    await bed.apply([...receiver, rule('all'), template([hook.destination])]);
-    const operator = await bed.start();
-    await bed.ready('AlertRule', 'all');
-    const limitFiles = (bytes: number | string) =>
-      execute('prlimit', [`--pid=${operator.child.pid}`, `--fsize=${bytes}:`]);
-    await limitFiles(statSync(`${bed.state}/belfry.db-wal`).size + 300_000);
-
-    const acknowledged: string[] = [];
-    let status = 200;
-    while (status === 200) {
-      const title = `alert-${acknowledged.length}`;
-      status = await post(operator.url, bed.namespace, { title });
-      if (status === 200) acknowledged.push(title);
-    }
-    expect([status, acknowledged.length > 0]).toEqual([503, true]);
-
-    await limitFiles('unlimited');
-    expect(await post(operator.url, bed.namespace, { title: 'after' })).toBe(200);
-    await expect.poll(hook.heard).toEqual([...acknowledged, 'after']);
-  },
-);

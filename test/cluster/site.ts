@@ -72,7 +72,9 @@ export async function kubernetesSite(folder: string, cluster: ClusterAccess): Pr
     async apply(objects) {
       await adopt(objects.map(({ metadata }) => metadata.namespace ?? namespace));
       const items = objects.map((object) =>
-        typeOf(object.kind).clusterScoped ? object : { ...object, metadata: { namespace, ...object.metadata } },
+        typeOf(object.kind).clusterScoped
+          ? object
+          : { ...object, metadata: { ...object.metadata, namespace: object.metadata.namespace ?? namespace } },
       );
       await admin.kubectl(['apply', '-f', '-'], items.map((item) => JSON.stringify(item)).join('\n'));
     },
