@@ -109,7 +109,7 @@ async function serve(options: RunOptions, signal: AbortSignal, onClose: (close: 
     registry,
     log,
     trustedProxies: settings.trustedProxies,
-    health: { liveness: () => cluster.problem(), readiness: () => state.notReady },
+    health: { liveness: () => cluster.problem() ?? store.problem?.(), readiness: () => state.notReady },
   });
   const tasks = { everywhere: new Map<string, Task>(), leader: new Map<string, Task>() };
   const operator: Operator = {

@@ -25,5 +25,7 @@ export interface Store {
   readonly db: Database;
   /** Resolves once the work is on disk. The work does nothing but query, since it holds up other writers. */
   transaction<T>(work: (transaction: Transaction) => Promise<T>, options?: TransactionOptions): Promise<T>;
+  /** Why the process should be restarted, if so. */
+  problem?(): string | undefined;
   close(): Promise<void>;
 }

@@ -1,20 +1,15 @@
-import { writeFileSync } from 'node:fs';
+import { fstatSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { sql } from 'kysely';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { lockState } from '../../src/store/lock.ts';
 import { databaseFile, openStore } from '../../src/store/open.ts';
 import { readSetting, writeSetting } from '../../src/store/settings.ts';
+import { openSqlite } from '../../src/store/sqlite.ts';
 import { scratchFolder, scratchStore } from '../support/scratch.ts';
 import { storeContract } from './contract.ts';
 
 storeContract(scratchStore);
-
-it('syncs each commit to its write-ahead log', async () => {
-  const { db } = await scratchStore();
-  expect((await sql`select * from pragma_journal_mode, pragma_synchronous`.execute(db)).rows).toEqual([
-    { journal_mode: 'wal', synchronous: 2 },
-  ]);
-});
 
 it('acknowledges nothing that a full disk undid, and works again once there is room', async () => {
   const store = await scratchStore();
@@ -44,13 +39,59 @@ it('lets one operator at a time have a state folder', async () => {
   (await lockState(state))();
 });
 
-it('skips the sync only for a commit whose writes are all lazy', async () => {
-  const store = await scratchStore();
-  const level = (lazy: boolean) =>
-    store.transaction(
-      async (transaction) => (await sql<any>`pragma synchronous`.execute(transaction)).rows[0].synchronous,
-      { lazy },
-    );
-  expect(await level(true)).toBe(1);
-  expect(await Promise.all([level(true), level(false)])).toEqual([2, 2]);
+/** A store whose syncs are real, but end only when the test says. */
+async function storeWithHeldSyncs() {
+  const state = scratchFolder();
+  await (await openStore({ state })).close();
+  const syncs: { logSize: number; end(error?: Error): void }[] = [];
+  const store = await openSqlite(databaseFile(state), async (file) => {
+    const log = await open(file, 'r+');
+    return {
+      close: () => log.close(),
+      datasync: () =>
+        new Promise((resolve, reject) => {
+          syncs.push({ logSize: fstatSync(log.fd).size, end: (error) => (error ? reject(error) : resolve(log.datasync())) });
+        }),
+    };
+  });
+  onTestFinished(() => store.close());
+  const answered: string[] = [];
+  const write = (key: string, options?: { lazy: boolean }) =>
+    store.transaction((transaction) => writeSetting(transaction, key, 'x'), options).then(() => answered.push(key));
+  return { store, syncs, answered, write };
+}
+
+it('answers a write only after a sync of the log that began after its commit, unless it is lazy', async () => {
+  const { syncs, answered, write } = await storeWithHeldSyncs();
+  await write('lazy', { lazy: true });
+  expect(syncs).toEqual([]);
+
+  const first = write('first');
+  await write('beside first', { lazy: true });
+  const later = [write('second')];
+  await write('beside second', { lazy: true });
+  later.push(write('third'));
+  await write('beside third', { lazy: true });
+  expect([syncs.length, answered]).toEqual([1, ['lazy', 'beside first', 'beside second', 'beside third']]);
+
+  syncs[0]!.end();
+  await first;
+  await expect.poll(() => syncs.length).toBe(2);
+  expect(answered.slice(4)).toEqual(['first']);
+  expect(syncs[1]!.logSize).toBeGreaterThan(syncs[0]!.logSize);
+  syncs[1]!.end();
+  await Promise.all(later);
+  expect([syncs.length, answered.slice(4)]).toEqual([2, ['first', 'second', 'third']]);
+});
+
+it('acknowledges nothing after a failed sync, and asks for a restart', async () => {
+  const { store, syncs, write } = await storeWithHeldSyncs();
+  const first = write('first');
+  await write('beside first', { lazy: true });
+  expect(store.problem!()).toBeUndefined();
+  syncs[0]!.end(new Error('EIO'));
+  const message = 'the database could not be synced to disk (EIO); check the volume, and restart';
+  await expect(first).rejects.toThrow(message);
+  await expect(write('second')).rejects.toThrow(message);
+  expect(store.problem!()).toBe(message);
 });
