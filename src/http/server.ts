@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { fastify, type FastifyInstance } from 'fastify';
 import type { Registry } from 'prom-client';
 import { messageOf } from '../base/errors.ts';
@@ -25,6 +26,11 @@ function noSchemas(): never {
   throw new Error('routes declare no JSON schemas');
 }
 
+/** One metric at a time, since with many monitors all of them together would take several times their size to make. */
+async function* metricTexts(registry: Registry): AsyncGenerator<string> {
+  for (const { name } of registry.getMetricsAsArray()) yield `${await registry.getSingleMetricAsString(name)}\n\n`;
+}
+
 /** The one listener, with the health and metrics routes. Features add the rest. */
 export function createServer({ registry, health, log, trustedProxies = [] }: ServerOptions): FastifyInstance {
   const server = fastify({
@@ -43,7 +49,9 @@ export function createServer({ registry, health, log, trustedProxies = [] }: Ser
       return reply.code(problem ? 503 : 200).send(`${problem ?? 'ok'}\n`);
     });
   }
-  server.get('/metrics', async (_request, reply) => reply.type(registry.contentType).send(await registry.metrics()));
+  server.get('/metrics', (_request, reply) =>
+    reply.type(registry.contentType).send(Readable.from(metricTexts(registry), { objectMode: false })),
+  );
 
   // Before the rules are loaded, an event would be acknowledged and match nothing.
   server.addHook('onRequest', (request, reply, done) => {

@@ -6,6 +6,8 @@ import { setFlagsFromString } from 'node:v8';
 const SAMPLE_MS = 1000;
 /** Of the event loop's time, not of a core, so that a process with a low CPU limit counts as busy too. */
 const BUSY_SHARE = 0.25;
+/** Of what is alive. Left to itself on a large machine, V8 collects only at three times as much. */
+const GARBAGE_PERCENT = 50;
 
 function allowGrowth(isAllowed: boolean): void {
   setFlagsFromString(`--semi-space-growth-factor=${isAllowed ? 2 : 1}`);
@@ -15,6 +17,7 @@ function allowGrowth(isAllowed: boolean): void {
 /** Call before the bulk of the code is imported. Returns the function to call once start-up is over. */
 export function keepHeapSmall(): () => void {
   allowGrowth(false);
+  setFlagsFromString(`--heap-growing-percent=${GARBAGE_PERCENT}`);
   return () => {
     let before = performance.eventLoopUtilization();
     let wasBusy = false;

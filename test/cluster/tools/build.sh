@@ -13,10 +13,13 @@ if [ ! -d "$target" ]; then
   version=$(go list -m -f '{{.Version}}' k8s.io/kubernetes)
   minor=$(echo "$version" | cut -d. -f2)
   stamp=k8s.io/component-base/version
-  mkdir -p "$target.partial"
+  # Two runs at once must not write to the same files.
+  partial="$target.$$"
+  mkdir -p "$partial"
+  trap 'rm -rf "$partial"' EXIT
   while read -r name package; do
     echo "  $name" >&2
-    CGO_ENABLED=0 GOGC=400 go build -gcflags=all=-dwarf=false -o "$target.partial/$name" \
+    CGO_ENABLED=0 GOGC=400 go build -gcflags=all=-dwarf=false -o "$partial/$name" \
       -ldflags "-s -w -X $stamp.gitVersion=$version -X $stamp.gitMajor=1 -X $stamp.gitMinor=$minor" "$package"
   done <<'TOOLS'
 kube-apiserver k8s.io/kubernetes/cmd/kube-apiserver
@@ -25,6 +28,6 @@ helm helm.sh/helm/v4/cmd/helm
 kube-controller-manager k8s.io/kubernetes/cmd/kube-controller-manager
 kubectl k8s.io/kubernetes/cmd/kubectl
 TOOLS
-  mv "$target.partial" "$target"
+  [ -d "$target" ] || mv "$partial" "$target"
 fi
 echo "$target"
