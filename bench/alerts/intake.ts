@@ -9,13 +9,14 @@ import { openStore } from '../../src/store/open.ts';
 import { manifest, rule } from '../../test/alerts/objects.ts';
 import { findProgram } from '../../test/support/prerequisites.ts';
 import { freePort, until } from '../../test/support/process.ts';
-import { scratch, usageOf } from '../support.ts';
+import { median, scratch, usageOf } from '../support.ts';
 import { alert, client, HOOK_PATH, withRig, type Row } from './rig.ts';
 
 const BATCH = 100;
 const CONNECTIONS = 4;
-const WARM_UP = 10_000;
-const MEASURED = 100_000;
+const FIRST = 100_000;
+const SUSTAINED = 200_000;
+const ROUNDS = 3;
 const TEAMS = Array.from({ length: 100 }, (_, index) => `team-${index}`);
 
 interface Load {
@@ -42,13 +43,12 @@ async function flood({ url, path = HOOK_PATH, oneIn }: Load, from: number, to: n
   return ((to - from) * 1000) / (performance.now() - startedAt);
 }
 
-async function rateOf(load: Load) {
-  await flood(load, 0, WARM_UP);
-  return flood(load, WARM_UP, WARM_UP + MEASURED);
+async function ratesOf(load: Load) {
+  return { first: await flood(load, 0, FIRST), sustained: await flood(load, FIRST, FIRST + SUSTAINED) };
 }
 
 /** With a route for each team, and receivers that send nothing. */
-async function alertmanagerRate() {
+async function alertmanagerRates() {
   const program = findProgram('prometheus-alertmanager');
   if (!program) throw new Error('the peer is missing; install it with: apt-get install prometheus-alertmanager');
   const { folder, remove } = scratch();
@@ -61,7 +61,7 @@ async function alertmanagerRate() {
   try {
     const url = `http://${address}`;
     await until('Alertmanager', () => fetch(`${url}/-/ready`).catch(() => false));
-    return await rateOf({ url, path: '/api/v2/alerts', oneIn: 100 });
+    return await ratesOf({ url, path: '/api/v2/alerts', oneIn: 100 });
   } finally {
     peer.kill('SIGKILL');
     await once(peer, 'exit');
@@ -70,7 +70,7 @@ async function alertmanagerRate() {
 }
 
 /** The destination is down, so every match stays in the outbox, where it is counted after a kill -9. */
-async function belfryRate(oneIn: number, total: number) {
+async function belfryRates(oneIn: number, total = FIRST + SUSTAINED) {
   const objects = [
     manifest('AlertTemplate', 'oncall', {
       destinations: [{ webhook: { url: `http://127.0.0.1:${await freePort()}` } }],
@@ -80,29 +80,38 @@ async function belfryRate(oneIn: number, total: number) {
   return withRig(objects, [], async ({ state, start }) => {
     const operator = await start();
     const load = { url: operator.url, oneIn };
-    const rate = await rateOf(load);
-    const laterRate = await flood(load, WARM_UP + MEASURED, total);
+    const rates = await ratesOf(load);
+    const later = await flood(load, FIRST + SUSTAINED, total);
     const megabytes = usageOf(operator).peak;
     await operator.stop('SIGKILL');
     const store = await openStore({ state });
     const [queue] = await listQueues(store.db, {}).finally(() => store.close());
     if (queue?.size !== total / oneIn) throw new Error(`${total / oneIn} matches, but ${queue?.size} in the outbox`);
-    return { rate, laterRate, megabytes };
+    return { ...rates, later, megabytes };
   });
 }
 
 const perSecond = (rate: number) => `${Math.round(rate).toLocaleString('en')}/s`;
 
 export async function intake(backlog: number): Promise<Row[]> {
-  const peer = await alertmanagerRate();
-  const few = await belfryRate(100, WARM_UP + MEASURED);
-  const all = await belfryRate(1, Math.max(backlog, WARM_UP + MEASURED + BATCH));
-  const beside = ({ rate }: { rate: number }) => `${perSecond(rate)} (${(rate / peer).toFixed(2)}x)`;
+  const rounds: Record<'peer' | 'few' | 'all', Record<'first' | 'sustained', number>>[] = [];
+  for (let round = 0; round < ROUNDS; round++)
+    rounds.push({ peer: await alertmanagerRates(), few: await belfryRates(100), all: await belfryRates(1) });
+  const { later, megabytes } = await belfryRates(1, Math.max(backlog, FIRST + SUSTAINED + BATCH));
+
+  const rowsOf = (phase: 'first' | 'sustained', title: string, [forFew, forAll] = ['', '']): Row[] => {
+    const rate = (who: 'peer' | 'few' | 'all') => median(rounds.map((round) => round[who][phase]));
+    const beside = (who: 'few' | 'all') => `${perSecond(rate(who))} (${(rate(who) / rate('peer')).toFixed(2)}x)`;
+    return [
+      [`${title}: Alertmanager, 100 routes, into memory`, perSecond(rate('peer')), ''],
+      ['  100 rules, 1 in 100 matching, committed', beside('few'), forFew],
+      ['  100 rules, all matching, committed', beside('all'), forAll],
+    ];
+  };
   return [
-    ['Alertmanager, 100 routes, into memory', perSecond(peer), ''],
-    ['100 rules, 1 in 100 matching, committed', beside(few), 'at least 1x'],
-    ['100 rules, all matching, committed', beside(all), 'at least 0.33x'],
-    [`... and on to a backlog of ${backlog.toLocaleString('en')}`, perSecond(all.laterRate), ''],
-    ['Peak memory with that backlog', `${all.megabytes} MB`, 'under 250 MB'],
+    ...rowsOf('first', 'The first 100,000'),
+    ...rowsOf('sustained', 'The next 200,000', ['at least 1x', 'at least 0.33x']),
+    [`All matching, on to a backlog of ${backlog.toLocaleString('en')}`, perSecond(later), ''],
+    ['Peak memory with that backlog', `${megabytes} MB`, 'under 250 MB'],
   ];
 }

@@ -34,6 +34,13 @@ export async function latency(): Promise<Row[]> {
     return arrivals.map((time, serial) => time - dueAt(serial)).slice(WARM_UP);
   }).finally(() => sink.close());
 
+  if (process.env.DBG)
+    console.log(
+      delays
+        .filter((_, i) => i % 40 == 0)
+        .map(Math.round)
+        .join(' '),
+    );
   delays.sort((a, b) => a - b);
   const at = (share: number) => `${delays[Math.floor(delays.length * share)]?.toFixed(1)} ms`;
   return [[`Event to webhook at ${PER_SECOND}/s, p50 and p99`, `${at(0.5)}, ${at(0.99)}`, 'p99 under 50 ms']];

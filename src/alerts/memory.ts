@@ -80,7 +80,7 @@ export class Memories {
 
   static async read(db: Database, subjects: readonly string[], now: number): Promise<Memories> {
     const memories = new Memories(now);
-    for (const stored of await readMemories(db, [...new Set(subjects)])) {
+    for (const stored of await readMemories(db, subjects)) {
       const rule = { namespace: stored.namespace, name: stored.rule };
       if (stored.forget_at > now) memories.#add(stored.subject, { rule, memory: memoryOf(stored), stored });
     }

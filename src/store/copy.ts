@@ -3,15 +3,16 @@ import { PermanentError } from '../base/errors.ts';
 import type { Store } from './schema.ts';
 
 const ROWS_PER_INSERT = 500;
+const KEPT_BY_EACH = ['format_versions', 'alert_phases'];
 
 type AnyDatabase = Kysely<Record<string, Record<string, unknown>>>;
 
 async function tablesOf(source: AnyDatabase): Promise<string[]> {
   // In order of creation, which puts a table after those that it refers to.
   const { rows } = await sql<{ name: string }>`
-    select name from sqlite_master where type = 'table' and name not like 'sqlite_%' and name != 'format_versions' order by rowid
+    select name from sqlite_master where type = 'table' and name not like 'sqlite_%' order by rowid
   `.execute(source);
-  return rows.map(({ name }) => name);
+  return rows.map(({ name }) => name).filter((name) => !KEPT_BY_EACH.includes(name));
 }
 
 async function copyRows(source: AnyDatabase, target: AnyDatabase, table: string): Promise<number> {

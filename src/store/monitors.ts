@@ -2,6 +2,7 @@
 import type { Expression, ExpressionBuilder, SqlBool } from 'kysely';
 import type { BelfryEvent } from '../api/event.ts';
 import type { ObjectKey } from '../api/resource.ts';
+import { rawQuery } from './raw.ts';
 import type { Database, Tables } from './schema.ts';
 
 export const MAX_HISTORY_PER_SUBJECT = 100;
@@ -24,18 +25,28 @@ function ownedBy({ kind, namespace, name }: MonitorKey): Filter {
   return (where) => where.and({ kind, namespace, name });
 }
 
+const IS_OWNED = 'kind = ? and namespace = ? and name = ?';
+
+function keyValues({ kind, namespace, name }: MonitorKey): string[] {
+  return [kind, namespace, name];
+}
+
 export async function readLook<Result>(db: Database, monitor: MonitorKey): Promise<StoredLook<Result> | undefined> {
-  const row = await db.selectFrom('monitor_looks').select('look').where(ownedBy(monitor)).executeTakeFirst();
+  const [row] = await rawQuery<{ look: string }>(
+    db,
+    `select look from monitor_looks where ${IS_OWNED}`,
+    keyValues(monitor),
+  );
   return row && (JSON.parse(row.look) as StoredLook<Result>);
 }
 
-export async function writeLook(db: Database, { kind, namespace, name }: MonitorKey, look: StoredLook): Promise<void> {
-  const row = { looked_at: look.lookedAt, look: JSON.stringify(look) };
-  await db
-    .insertInto('monitor_looks')
-    .values({ kind, namespace, name, ...row })
-    .onConflict((conflict) => conflict.columns(['kind', 'namespace', 'name']).doUpdateSet(row))
-    .execute();
+export async function writeLook(db: Database, monitor: MonitorKey, look: StoredLook): Promise<void> {
+  await rawQuery(
+    db,
+    `insert into monitor_looks (kind, namespace, name, looked_at, look) values (?, ?, ?, ?, ?)
+      on conflict (kind, namespace, name) do update set looked_at = excluded.looked_at, look = excluded.look`,
+    [...keyValues(monitor), look.lookedAt, JSON.stringify(look)],
+  );
 }
 
 /** The last looks of one kind, read a page at a time so that memory stays flat. */
@@ -67,22 +78,19 @@ export function listLookKeys(db: Database, kind: string): Promise<(ObjectKey & {
 }
 
 async function countHistory(db: Database, monitor: MonitorKey): Promise<number> {
-  const { total } = await db
-    .selectFrom('monitor_history')
-    .where(ownedBy(monitor))
-    .select((select) => select.fn.countAll<number>().as('total'))
-    .executeTakeFirstOrThrow();
-  return total;
+  const text = `select count(*) as total from monitor_history where ${IS_OWNED}`;
+  const [row] = await rawQuery<{ total: number }>(db, text, keyValues(monitor));
+  return row?.total ?? 0;
 }
 
 export async function appendHistory(db: Database, monitor: MonitorKey, events: readonly BelfryEvent[]): Promise<void> {
   if (events.length === 0) return;
-  const { kind, namespace, name } = monitor;
   for (const event of events) {
-    await db
-      .insertInto('monitor_history')
-      .values({ kind, namespace, name, subject: event.subject, time: event.time, event: JSON.stringify(event) })
-      .execute();
+    await rawQuery(
+      db,
+      'insert into monitor_history (kind, namespace, name, subject, time, event) values (?, ?, ?, ?, ?, ?)',
+      [...keyValues(monitor), event.subject, event.time, JSON.stringify(event)],
+    );
   }
   // Most monitors are far from either limit, and one count is cheaper than the deletes.
   if ((await countHistory(db, monitor)) <= MAX_HISTORY_PER_SUBJECT) return;

@@ -1,11 +1,11 @@
 import { Kysely, PostgresDialect, PostgresQueryCompiler, type QueryCompiler } from 'kysely';
 import pg from 'pg';
+import { withoutNul } from './raw.ts';
 import type { Store, Tables } from './schema.ts';
 
-/** PostgreSQL's text cannot hold NUL, and one in a user's event must not fail everything committed with it. */
 class NulFreeCompiler extends PostgresQueryCompiler {
   protected override addParameter(value: unknown): void {
-    super.addParameter(typeof value === 'string' ? value.replaceAll('\0', '\uFFFD') : value);
+    super.addParameter(withoutNul(value));
   }
 }
 

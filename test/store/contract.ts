@@ -1,7 +1,17 @@
 // What both databases must do alike.
+import fc from 'fast-check';
 import { sql } from 'kysely';
 import { expect, it } from 'vitest';
 import type { BelfryEvent } from '../../src/api/event.ts';
+import type { ObjectKey } from '../../src/api/resource.ts';
+import {
+  countPhases,
+  deleteActiveMemories,
+  deleteLapsedMemories,
+  readMemories,
+  writeMemories,
+  type MemoryRow,
+} from '../../src/store/alerts/memory.ts';
 import { migrate, MIGRATIONS } from '../../src/store/migrate.ts';
 import {
   allLooks,
@@ -92,6 +102,45 @@ export function storeContract(open: () => Promise<Store>) {
     expect(await resultsIn()).toEqual(Array.from({ length: 410 }, (_, index) => index));
     expect(await resultsIn('team-1')).toEqual(Array.from({ length: 205 }, (_, index) => 2 * index + 1));
     expect(await readLook(store.db, monitor)).toBeUndefined();
+  });
+
+  it("counts each rule's firing and waiting states through any writes, lapses and deletions", async () => {
+    const store = await open();
+    const rule = fc.record({ namespace: fc.constantFrom('a', 'b'), name: fc.constantFrom('x', 'y') });
+    const phase = fc.constantFrom('firing', 'waiting', 'quiet');
+    const step = fc.record({
+      rule,
+      // Long lists take another form of insert than short ones.
+      states: fc.uniqueArray(fc.tuple(fc.nat(60), phase, fc.nat(9)), {
+        selector: ([id]) => id,
+        maxLength: 40,
+        size: 'max',
+      }),
+      lapsesAt: fc.nat(5),
+      deleted: fc.option(rule, { freq: 2 }),
+    });
+    const model = new Map<string, MemoryRow>();
+    const isOf = (row: MemoryRow, key: ObjectKey) => row.namespace === key.namespace && row.rule === key.name;
+    for (const { rule, states, lapsesAt, deleted } of fc.sample(step, { seed: 11, numRuns: 60 })) {
+      const rows = states.map(([id, phase, forget_at]) => ({
+        ...{ subject: `s"${id}`, namespace: rule.namespace, rule: rule.name },
+        ...{ phase, due_at: null, forget_at, content: '{}' },
+      }));
+      await store.transaction(async (transaction) => {
+        await writeMemories(transaction, rows);
+        await deleteLapsedMemories(transaction, lapsesAt, '');
+        if (deleted) await deleteActiveMemories(transaction, deleted);
+      });
+      for (const row of rows) model.set(`${row.subject} ${row.namespace} ${row.rule}`, row);
+      for (const [id, row] of model)
+        if (row.forget_at <= lapsesAt || (deleted && isOf(row, deleted) && row.phase !== 'quiet')) model.delete(id);
+
+      const kept = [...model.values()];
+      const subjects = kept.map(({ subject }) => subject);
+      expect(new Set(await readMemories(store.db, subjects))).toEqual(new Set(kept));
+      const count = (phase: string) => kept.filter((row) => isOf(row, rule) && row.phase === phase).length;
+      expect(await countPhases(store.db, rule)).toEqual({ firing: count('firing'), waiting: count('waiting') });
+    }
   });
 
   it("changes a rule's revision only with its targets", async () => {

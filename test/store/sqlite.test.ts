@@ -50,7 +50,10 @@ async function storeWithHeldSyncs() {
       close: () => log.close(),
       datasync: () =>
         new Promise((resolve, reject) => {
-          syncs.push({ logSize: fstatSync(log.fd).size, end: (error) => (error ? reject(error) : resolve(log.datasync())) });
+          syncs.push({
+            logSize: fstatSync(log.fd).size,
+            end: (error) => (error ? reject(error) : resolve(log.datasync())),
+          });
         }),
     };
   });

@@ -1,8 +1,8 @@
 // Sent messages that are to be deleted when their event expires.
 import { sql, type Selectable } from 'kysely';
+import { isPostgres } from '../raw.ts';
 import type { Database, Tables } from '../schema.ts';
 import { laneOf, type Lane } from './queues.ts';
-import { isPostgres } from './sql.ts';
 
 export type Cleanup = Selectable<Tables['message_cleanups']>;
 

@@ -1,21 +1,23 @@
 // What rules remember of subjects, which is what deduplication, `for` and resolving rest on.
 import { sql, type Selectable, type SqlBool } from 'kysely';
 import type { ObjectKey } from '../../api/resource.ts';
+import { isPostgres, rawQuery } from '../raw.ts';
 import type { Database, Tables } from '../schema.ts';
-import { insertMany, slices } from './sql.ts';
+import { insertMany } from './sql.ts';
 
 export type MemoryRow = Selectable<Tables['alert_memory']>;
 type MemoryKey = Pick<MemoryRow, 'subject' | 'namespace' | 'rule'>;
 
-// Spelt as the partial index has it: with a parameter, the planner could not tell that it applies.
+// Spelt as the partial indexes have them: with a parameter, the planner could not tell that they apply.
 const IS_ACTIVE = sql<SqlBool>`phase <> 'quiet'`;
+const IS_WAITING = sql<SqlBool>`phase = 'waiting'`;
 
 /** Of every rule. */
-export async function readMemories(db: Database, subjects: readonly string[]): Promise<MemoryRow[]> {
-  const rows: MemoryRow[][] = [];
-  for (const slice of slices(subjects))
-    rows.push(await db.selectFrom('alert_memory').selectAll().where('subject', 'in', slice).execute());
-  return rows.flat();
+export function readMemories(db: Database, subjects: readonly string[]): Promise<MemoryRow[]> {
+  const each = isPostgres(db) ? 'json_array_elements_text' : 'json_each';
+  return rawQuery(db, `select alert_memory.* from ${each}(?) cross join alert_memory where subject = value`, [
+    JSON.stringify([...new Set(subjects)]),
+  ]);
 }
 
 export async function writeMemories(db: Database, rows: readonly MemoryRow[]): Promise<void> {
@@ -47,8 +49,8 @@ export async function* waitingMemories(db: Database, { namespace, name }: Object
     const rows: MemoryRow[] = await db
       .selectFrom('alert_memory')
       .selectAll()
-      .where(IS_ACTIVE)
-      .where((where) => where.and({ namespace, rule: name, phase: 'waiting' }))
+      .where(IS_WAITING)
+      .where((where) => where.and({ namespace, rule: name }))
       .where('subject', '>', after)
       .orderBy('subject')
       .limit(500)
@@ -63,17 +65,18 @@ export async function countPhases(
   { namespace, name }: ObjectKey,
 ): Promise<Record<'firing' | 'waiting', number>> {
   const rows = await db
-    .selectFrom('alert_memory')
-    .select((select) => ['phase', select.fn.countAll<number>().as('count')])
-    .where(IS_ACTIVE)
+    .selectFrom('alert_phases')
+    .select(['phase', 'count'])
     .where((where) => where.and({ namespace, rule: name }))
-    .groupBy('phase')
     .execute();
   return { firing: 0, waiting: 0, ...Object.fromEntries(rows.map(({ phase, count }) => [phase, count])) };
 }
 
 /** What is quiet is left to lapse, so a rule that is deleted and applied again repeats no occurrence. */
 export async function deleteActiveMemories(db: Database, { namespace, name }: ObjectKey): Promise<void> {
+  // SQLite has to read the whole table to find them.
+  const { firing, waiting } = await countPhases(db, { namespace, name });
+  if (firing + waiting === 0) return;
   await db
     .deleteFrom('alert_memory')
     .where(IS_ACTIVE)

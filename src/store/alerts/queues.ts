@@ -1,8 +1,9 @@
 // The queues of the outbox, and how a replica claims one. Whoever changes a queue's rows holds the lock on its row.
-import { sql, type Selectable, type Updateable } from 'kysely';
+import type { Selectable, Updateable } from 'kysely';
 import type { Lane, QueueKind } from '../migrations/003-alerts.ts';
+import { isPostgres, rawQuery } from '../raw.ts';
 import type { Database, Tables } from '../schema.ts';
-import { isPostgres, slices } from './sql.ts';
+import { slices } from './sql.ts';
 
 export type { Lane, QueueKind };
 export type Queue = Selectable<Tables['delivery_queues']>;
@@ -27,15 +28,14 @@ export function listQueues(db: Database, filter: QueueFilter): Promise<Queue[]> 
 
 /** The longest due of each destination come first, so that one with many channels cannot crowd out the rest. */
 export function listDueQueues(db: Database, now: number, perDestination: number): Promise<Queue[]> {
-  const rank = sql<number>`row_number() over (partition by namespace, template, destination, kind order by due_at)`;
-  const due = db.selectFrom('delivery_queues').selectAll().select(rank.as('rank')).where('due_at', '<=', now);
-  return db
-    .selectFrom(due.as('due'))
-    .selectAll()
-    .where('rank', '<=', perDestination)
-    .orderBy('rank')
-    .orderBy('due_at')
-    .execute();
+  return rawQuery(
+    db,
+    `select * from (
+      select *, row_number() over (partition by namespace, template, destination, kind order by due_at) as rank
+      from delivery_queues where due_at <= ?
+    ) as due where rank <= ? order by rank, due_at`,
+    [now, perDestination],
+  );
 }
 
 /** Undefined if the queue is empty. */

@@ -1,17 +1,14 @@
 // What the alert queries share: many rows at a time, and the locks that only PostgreSQL needs.
-import { CompiledQuery, PostgresAdapter, sql, type Insertable } from 'kysely';
+import { sql, type Insertable } from 'kysely';
 import { codeOf } from '../../base/errors.ts';
+import { isPostgres, rawQuery } from '../raw.ts';
 import type { Database, Store, Tables, Transaction, TransactionOptions } from '../schema.ts';
 
 const MAX_ROWS_PER_STATEMENT = 256;
+const MIN_ROWS_TO_SHARE = 16;
 const MAX_DEADLOCK_RETRIES = 3;
 const DEADLOCK = '40P01';
 const NAMESPACE_LOCKS = 0x616c7274;
-
-/** SQLite has one writer at a time, which is all the locking that it needs. */
-export function isPostgres(db: Database): boolean {
-  return db.getExecutor().adapter instanceof PostgresAdapter;
-}
 
 /** Slices whose lengths are powers of two, so that a few prepared statements serve lists of every length. */
 export function* slices<T>(items: readonly T[]): Generator<T[]> {
@@ -21,10 +18,11 @@ export function* slices<T>(items: readonly T[]): Generator<T[]> {
   }
 }
 
-/**
- * Inserts rows that all have the same fields, and returns what `suffix` asks for.
- * The query builder is passed over here, since it would take longer than the database.
- */
+function marks(count: number): string {
+  return '?' + ',?'.repeat(count - 1);
+}
+
+/** Inserts rows that all have the same fields, and returns what `suffix` asks for. */
 export async function insertMany<Table extends keyof Tables, Returned = never>(
   db: Database,
   table: Table,
@@ -32,21 +30,29 @@ export async function insertMany<Table extends keyof Tables, Returned = never>(
   suffix = '',
 ): Promise<Returned[]> {
   const columns = Object.keys(rows[0] ?? {}) as (keyof Insertable<Tables[Table]> & string)[];
-  const tuple = `(${columns.map(() => '?').join()})`;
   const returned: Returned[] = [];
   for (const slice of slices(rows)) {
-    const parameters: unknown[] = [];
-    for (const row of slice) for (const column of columns) parameters.push(row[column]);
-    let values = tuple + `,${tuple}`.repeat(slice.length - 1);
-    let position = 0;
-    if (isPostgres(db)) values = values.replaceAll('?', () => `$${++position}`);
-    const text = `insert into ${table} (${columns.join()}) values ${values} ${suffix}`;
-    returned.push(...(await db.executeQuery<Returned>(CompiledQuery.raw(text, parameters))).rows);
+    // Handing SQLite a value costs as much as storing it, and the rows of a batch have most of theirs in common.
+    const [first] = slice.length >= MIN_ROWS_TO_SHARE && !isPostgres(db) ? slice : [];
+    const shared = first
+      ? columns.slice(1).filter((column) => slice.every((row) => row[column] === first[column]))
+      : [];
+    const own = columns.filter((column) => !shared.includes(column));
+    const parameters: unknown[] = shared.map((column) => first?.[column]);
+    for (const row of slice) for (const column of own) parameters.push(row[column]);
+    const values = `values (${marks(own.length)})${`,(${marks(own.length)})`.repeat(slice.length - 1)}`;
+    // Without a `where`, SQLite would read the `on` of an upsert as that of a join.
+    const source = shared.length > 0 ? `select ${marks(shared.length)}, * from (${values}) where true` : values;
+    const text = `insert into ${table} (${[...shared, ...own].join()}) ${source} ${suffix}`;
+    returned.push(...(await rawQuery<Returned>(db, text, parameters)));
   }
   return returned;
 }
 
-/** Replicas that take in the same event at once must take turns to find out which of them has the duplicate. */
+/**
+ * Replicas that take in the same event at once must take turns to find out which of them has the duplicate.
+ * SQLite has one writer at a time, which is all the locking that it needs.
+ */
 export async function lockSources(transaction: Transaction, namespaces: Iterable<string>): Promise<void> {
   if (!isPostgres(transaction)) return;
   for (const namespace of [...new Set(namespaces)].sort())

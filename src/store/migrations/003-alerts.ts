@@ -46,6 +46,8 @@ export interface AlertTables {
     forget_at: number;
     content: string;
   };
+  /** How many of a rule's memories are firing or waiting. The database keeps it, and nothing else writes to it. */
+  alert_phases: { namespace: string; rule: string; phase: 'firing' | 'waiting'; count: number };
   /** The outbox, and the history of each dispatch. A row without an alert is a digest of the rows that name it. */
   deliveries: Lane & {
     id: Generated<number>;
@@ -146,7 +148,7 @@ async function createHistory(db: Db, dialect: Dialect): Promise<void> {
     .addColumn('content', 'text', required)
     .addPrimaryKeyConstraint('alert_memory_key', ['subject', 'namespace', 'rule'])
     .execute();
-  await createIndex(db, 'alert_memory', ['namespace', 'rule', 'phase'], "phase <> 'quiet'");
+  await createIndex(db, 'alert_memory', ['rule', 'namespace', 'subject'], "phase = 'waiting'");
   await createIndex(db, 'alert_memory', ['due_at'], 'due_at is not null');
 
   await db.schema
@@ -164,6 +166,37 @@ async function createHistory(db: Db, dialect: Dialect): Promise<void> {
     .addColumn('problem_generation', 'bigint')
     .addPrimaryKeyConstraint('alert_tallies_key', ['kind', 'namespace', 'name'])
     .execute();
+}
+
+/**
+ * PostgreSQL counts from an index, since replicas would queue for a counter. SQLite keeps counters, since it logs whole
+ * pages, and with an index each commit would log one for every rule that matched.
+ */
+async function createPhases(db: Db, dialect: Dialect): Promise<void> {
+  if (dialect === 'postgres') {
+    await createIndex(db, 'alert_memory', ['namespace', 'rule', 'phase'], "phase <> 'quiet'");
+    await sql`create view alert_phases as select namespace, rule, phase, count(*) as count
+      from alert_memory where phase <> 'quiet' group by namespace, rule, phase`.execute(db);
+    return;
+  }
+  await sql`create table alert_phases (
+    namespace text, rule text, phase text, count integer not null, primary key (namespace, rule, phase)
+  ) without rowid`.execute(db);
+  const isOld = 'namespace = old.namespace and rule = old.rule and phase = old.phase';
+  const enter = `insert into alert_phases values (new.namespace, new.rule, new.phase, 1)
+    on conflict do update set count = count + 1;`;
+  const leave = `update alert_phases set count = count - 1 where ${isOld};
+    delete from alert_phases where ${isOld} and count = 0;`;
+  for (const [name, event, condition, action] of [
+    ['added', 'insert', "new.phase <> 'quiet'", enter],
+    ['entered', 'update of phase', "new.phase not in ('quiet', old.phase)", enter],
+    ['left', 'update of phase', "old.phase not in ('quiet', new.phase)", leave],
+    ['removed', 'delete', "old.phase <> 'quiet'", leave],
+  ] as const) {
+    await sql
+      .raw(`create trigger alert_phases_${name} after ${event} on alert_memory when ${condition} begin ${action} end`)
+      .execute(db);
+  }
 }
 
 async function createOutbox(db: Db, dialect: Dialect): Promise<void> {
@@ -208,5 +241,6 @@ async function createOutbox(db: Db, dialect: Dialect): Promise<void> {
 
 export const alerts: Migration = async (db, dialect) => {
   await createHistory(db, dialect);
+  await createPhases(db, dialect);
   await createOutbox(db, dialect);
 };
