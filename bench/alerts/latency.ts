@@ -6,8 +6,9 @@ import { webhookSink } from '../../test/support/webhook-sink.ts';
 import { alert, client, withRig, type Row } from './rig.ts';
 
 const PER_SECOND = 200;
-const WARM_UP = 3 * PER_SECOND;
-const MEASURED = 10 * PER_SECOND;
+const WARM_UP_SECONDS = 15;
+const WARM_UP = WARM_UP_SECONDS * PER_SECOND;
+const MEASURED = 30 * PER_SECOND;
 
 export async function latency(): Promise<Row[]> {
   const sink = await webhookSink();
@@ -31,17 +32,15 @@ export async function latency(): Promise<Row[]> {
     }
     await Promise.all(posts).finally(close);
     await until('every webhook', () => sink.requests.length >= posts.length);
-    return arrivals.map((time, serial) => time - dueAt(serial)).slice(WARM_UP);
+    return arrivals.map((time, serial) => time - dueAt(serial));
   }).finally(() => sink.close());
 
-  if (process.env.DBG)
-    console.log(
-      delays
-        .filter((_, i) => i % 40 == 0)
-        .map(Math.round)
-        .join(' '),
-    );
-  delays.sort((a, b) => a - b);
-  const at = (share: number) => `${delays[Math.floor(delays.length * share)]?.toFixed(1)} ms`;
-  return [[`Event to webhook at ${PER_SECOND}/s, p50 and p99`, `${at(0.5)}, ${at(0.99)}`, 'p99 under 50 ms']];
+  const percentiles = (some: number[]) => {
+    const sorted = some.toSorted((a, b) => a - b);
+    return [0.5, 0.99].map((share) => `${sorted[Math.floor(sorted.length * share)]?.toFixed(1)} ms`).join(', ');
+  };
+  return [
+    [`Event to webhook at ${PER_SECOND}/s, p50 and p99`, percentiles(delays.slice(WARM_UP)), 'p99 under 50 ms'],
+    [`  in the first ${WARM_UP_SECONDS} s of the process`, percentiles(delays.slice(0, WARM_UP)), ''],
+  ];
 }

@@ -35,6 +35,7 @@ export function createCourier(services: Services): Courier {
 
   return {
     contextOf: async (route) => (await prepare(route)).context,
+    canPack: (route) => transportFor(route).pack !== undefined,
     async pack(route, queued) {
       const transport = transportFor(route);
       if (queued.length < 2 || !transport.pack) return 1;

@@ -67,6 +67,8 @@ export interface Receipt {
 export interface Courier {
   /** What the route's messages are rendered with. It never fails: what cannot be read is left out. */
   contextOf(route: Omit<Route, 'destination'>): Promise<RenderContext>;
+  /** Whether `pack` can ever give more than 1. */
+  canPack(route: Route): boolean;
   /** How many from the head of the queue fit in one message: at least 1. Sends nothing. */
   pack(route: Route, queued: readonly Dispatch[]): Promise<number>;
   /** Resolves once the far end has accepted all of it. */

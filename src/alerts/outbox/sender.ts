@@ -1,7 +1,7 @@
 import { backoffMs, withDeadline } from '../../base/async.ts';
 import { sleep } from '../../base/clock.ts';
 import { messageOf, PermanentError, TransientError } from '../../base/errors.ts';
-import type { Progress, Route } from '../../destinations/destination.ts';
+import { MAX_PACK, type Progress, type Route } from '../../destinations/destination.ts';
 import { lockDueQueue, lockQueue, saveQueue, updateOwned, type Queue } from '../../store/alerts/queues.ts';
 import { transact } from '../../store/alerts/sql.ts';
 import type { Transaction } from '../../store/schema.ts';
@@ -63,7 +63,7 @@ export class Sender {
     const tenureEnd = clock.monotonic() + MAX_TENURE_MS;
     let turn = await this.#step(async (transaction, now, counts) => {
       const queue = await lockDueQueue(transaction, this.#queue.key, now);
-      return queue && beginTurn(transaction, this.#leased(queue, now), { now, counts });
+      return queue && this.#begin(transaction, queue, { now, counts });
     });
     while (turn) {
       this.renewed(turn.queue.due_at ?? 0);
@@ -75,8 +75,11 @@ export class Sender {
     }
   }
 
-  #leased(queue: Queue, now: number): Queue {
-    return { ...queue, owner: this.#owner, due_at: now + LEASE_MS };
+  #begin(transaction: Transaction, queue: Queue, step: { now: number; counts: Counts }): Promise<Turn | undefined> {
+    const { router, courier } = this.#services;
+    const place = router.locate(queue);
+    const maxPack = place.state === 'found' && !courier.canPack(routeTo(place, this.#services)) ? 1 : MAX_PACK;
+    return beginTurn(transaction, { ...queue, owner: this.#owner, due_at: step.now + LEASE_MS }, { ...step, maxPack });
   }
 
   async #step<T>(work: (transaction: Transaction, now: number, counts: Counts) => Promise<T>): Promise<T> {
@@ -165,7 +168,7 @@ export class Sender {
           // The head shows whether an earlier try of this very step was committed after all.
           if (locked?.owner !== this.#owner || !isHeadOf(locked, outcome)) return undefined;
           const queue = await endTurn(transaction, locked, outcome, { now, deadlineMs, counts });
-          if (queue.owner !== null && goesOn) return beginTurn(transaction, this.#leased(queue, now), { now, counts });
+          if (queue.owner !== null && goesOn) return this.#begin(transaction, queue, { now, counts });
           await saveQueue(transaction, queue.owner === null ? queue : { ...queue, owner: null, due_at: now });
           return undefined;
         });

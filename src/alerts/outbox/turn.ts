@@ -1,6 +1,6 @@
 // The database's side of sending: claim a queue, fix what goes next, and record how it went.
 import { backoffMs } from '../../base/async.ts';
-import { MAX_PACK, type Progress, type Receipt } from '../../destinations/destination.ts';
+import type { Progress, Receipt } from '../../destinations/destination.ts';
 import { addCleanup } from '../../store/alerts/cleanups.ts';
 import {
   attemptsOf,
@@ -56,26 +56,27 @@ function shareable(rows: DeliveryRow[]): DeliveryRow[] {
 async function nextRows(
   transaction: Transaction,
   queue: Queue,
-  now: number,
+  { now, maxPack }: { now: number; maxPack: number },
 ): Promise<{ rows: DeliveryRow[]; expired: DeliveryRow[] }> {
   if (queue.head !== null) {
     const rows = await readDeliveries(transaction, 'id', (JSON.parse(queue.head) as Head).ids);
     return rows.every((row) => hasExpired(row, now)) ? { rows: [], expired: rows } : { rows, expired: [] };
   }
-  let rows = await readQueued(transaction, queue, MAX_PACK);
+  let rows = await readQueued(transaction, queue, maxPack);
   if (rows.some((row) => hasExpired(row, now))) rows = await readQueued(transaction, queue, PAGE);
   if (rows.length === 0) queue.size = 0;
   const live = rows.filter((row) => !hasExpired(row, now));
-  return { rows: shareable(live.slice(0, MAX_PACK)), expired: rows.filter((row) => hasExpired(row, now)) };
+  return { rows: shareable(live.slice(0, maxPack)), expired: rows.filter((row) => hasExpired(row, now)) };
 }
 
 /** Takes a locked queue, as its owner. Undefined if there is nothing to send for now, and the queue is then let go. */
 export async function beginTurn(
   transaction: Transaction,
   queue: Queue,
-  { now, counts }: { now: number; counts: Counts },
+  { now, counts, maxPack }: { now: number; counts: Counts; maxPack: number },
 ): Promise<Turn | undefined> {
-  const { rows, expired } = queue.size > 0 ? await nextRows(transaction, queue, now) : { rows: [], expired: [] };
+  const { rows, expired } =
+    queue.size > 0 ? await nextRows(transaction, queue, { now, maxPack }) : { rows: [], expired: [] };
   await drop(transaction, expired, now);
   if (expired.length > 0) counts.dropped = expired.length;
   const size = queue.size - expired.length;

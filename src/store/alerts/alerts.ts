@@ -2,7 +2,7 @@
 import { sql, type Insertable, type Selectable } from 'kysely';
 import type { Alert, BelfryEvent } from '../../api/event.ts';
 import type { Database, Tables } from '../schema.ts';
-import { insertMany, slices } from './sql.ts';
+import { insertMany, selectWhere, slices } from './sql.ts';
 
 export type AlertRow = Selectable<Tables['alerts']>;
 export type NewAlert = Required<Omit<Insertable<Tables['alerts']>, 'id' | 'repeats'>>;
@@ -15,12 +15,8 @@ export async function insertAlerts(db: Database, alerts: readonly NewAlert[]): P
 }
 
 export async function readAlerts(db: Database, ids: readonly (number | null)[]): Promise<Map<number, AlertRow>> {
-  const alerts = new Map<number, AlertRow>();
-  for (const slice of slices(ids.filter((id) => id !== null))) {
-    const rows = await db.selectFrom('alerts').selectAll().where('id', 'in', slice).execute();
-    for (const row of rows) alerts.set(row.id, row);
-  }
-  return alerts;
+  const rows = await selectWhere(db, 'alerts', ['id', ids.filter((id) => id !== null)]);
+  return new Map(rows.map((row) => [row.id, row]));
 }
 
 export function alertOf({ id, namespace, rule, severity, state, event }: AlertRow): Alert {

@@ -3,9 +3,10 @@ import { randomUUID } from 'node:crypto';
 import { sql, type Selectable, type SqlBool } from 'kysely';
 import type { DeliveryStatus } from '../../api/history.ts';
 import type { ObjectKey } from '../../api/resource.ts';
+import { rawQuery } from '../raw.ts';
 import type { Database, Tables } from '../schema.ts';
 import { laneKey, laneOf, type Lane, type Queue, type QueueKind } from './queues.ts';
-import { insertMany, slices } from './sql.ts';
+import { insertMany, selectWhere, slices, updateWhere } from './sql.ts';
 
 export type DeliveryRow = Selectable<Tables['deliveries']>;
 
@@ -130,13 +131,7 @@ export async function enqueueDigest(
   now: number,
 ): Promise<void> {
   const [digest] = await insertDeliveries<{ id: number }>(db, [{ recipient, alertId: null }], now, 'returning id');
-  for (const slice of slices(members)) {
-    await db
-      .updateTable('deliveries')
-      .set({ digest_id: digest?.id, queue: null, status: 'pending' })
-      .where('id', 'in', slice)
-      .execute();
-  }
+  await updateWhere(db, 'deliveries', { digest_id: digest?.id, queue: null, status: 'pending' }, ['id', members]);
 }
 
 /** Oldest first. With `stale`, only those that have expired or were queued too long ago. */
@@ -146,21 +141,21 @@ export function readQueued(
   limit: number,
   stale?: { now: number; queuedBefore: number },
 ): Promise<DeliveryRow[]> {
-  let query = db.selectFrom('deliveries').selectAll().where('queue', '=', key);
-  if (stale)
-    query = query.where((where) => where('expires_at', '<=', stale.now).or('queued_at', '<', stale.queuedBefore));
-  return query.orderBy('id').limit(limit).execute();
+  const isStale = stale ? 'and (expires_at <= ? or queued_at < ?)' : '';
+  const times = stale ? [stale.now, stale.queuedBefore] : [];
+  // Were the limit a parameter, SQLite would plan the query again each time.
+  return rawQuery(db, `select * from deliveries where queue = ? ${isStale} order by id limit ${limit}`, [
+    key,
+    ...times,
+  ]);
 }
 
-export async function readDeliveries(
+export function readDeliveries(
   db: Database,
   by: 'id' | 'alert_id' | 'digest_id',
   ids: readonly number[],
 ): Promise<DeliveryRow[]> {
-  const rows: DeliveryRow[][] = [];
-  for (const slice of slices(ids))
-    rows.push(await db.selectFrom('deliveries').selectAll().where(by, 'in', slice).orderBy('id').execute());
-  return rows.flat();
+  return selectWhere(db, 'deliveries', [by, ids]);
 }
 
 export async function updateDeliveries(
@@ -168,12 +163,10 @@ export async function updateDeliveries(
   rows: readonly DeliveryRow[],
   change: Partial<Pick<DeliveryRow, 'status' | 'queue' | 'queued_at' | 'attempts' | 'error' | 'digest_id'>>,
 ): Promise<void> {
-  for (const slice of slices(rows.map(({ id }) => id)))
-    await db.updateTable('deliveries').set(change).where('id', 'in', slice).execute();
+  await updateWhere(db, 'deliveries', change, ['id', rows.map(({ id }) => id)]);
   const { status } = change;
-  if (!status) return;
-  for (const slice of slices(rows.flatMap(({ id, alert_id }) => (alert_id === null ? id : []))))
-    await db.updateTable('deliveries').set({ status }).where('digest_id', 'in', slice).execute();
+  const digests = rows.flatMap(({ id, alert_id }) => (alert_id === null ? id : []));
+  if (status) await updateWhere(db, 'deliveries', { status }, ['digest_id', digests]);
 }
 
 export async function deleteDeliveries(db: Database, rows: readonly DeliveryRow[]): Promise<void> {

@@ -3,7 +3,7 @@ import type { Selectable, Updateable } from 'kysely';
 import type { Lane, QueueKind } from '../migrations/003-alerts.ts';
 import { isPostgres, rawQuery } from '../raw.ts';
 import type { Database, Tables } from '../schema.ts';
-import { slices } from './sql.ts';
+import { slices, updateWhere } from './sql.ts';
 
 export type { Lane, QueueKind };
 export type Queue = Selectable<Tables['delivery_queues']>;
@@ -39,36 +39,25 @@ export function listDueQueues(db: Database, now: number, perDestination: number)
 }
 
 /** Undefined if the queue is empty. */
-export function lockQueue(db: Database, key: string): Promise<Queue | undefined> {
-  return db
-    .selectFrom('delivery_queues')
-    .selectAll()
-    .where('key', '=', key)
-    .$if(isPostgres(db), (query) => query.forUpdate())
-    .executeTakeFirst();
+export async function lockQueue(db: Database, key: string): Promise<Queue | undefined> {
+  const lock = isPostgres(db) ? 'for update' : '';
+  return (await rawQuery<Queue>(db, `select * from delivery_queues where key = ? ${lock}`, [key]))[0];
 }
 
 /** Undefined if it is no longer due, or another replica is at it. */
-export function lockDueQueue(db: Database, key: string, now: number): Promise<Queue | undefined> {
-  return db
-    .selectFrom('delivery_queues')
-    .selectAll()
-    .where('key', '=', key)
-    .where('due_at', '<=', now)
-    .$if(isPostgres(db), (query) => query.forUpdate().skipLocked())
-    .executeTakeFirst();
+export async function lockDueQueue(db: Database, key: string, now: number): Promise<Queue | undefined> {
+  const lock = isPostgres(db) ? 'for update skip locked' : '';
+  return (
+    await rawQuery<Queue>(db, `select * from delivery_queues where key = ? and due_at <= ? ${lock}`, [key, now])
+  )[0];
 }
 
 /** Stores a locked queue as it now stands, or deletes it if it is empty. */
 export async function saveQueue(db: Database, queue: Queue): Promise<void> {
   const { key, size, due_at, owner, head, failures, error } = queue;
-  await (size > 0
-    ? db
-        .updateTable('delivery_queues')
-        .set({ size, due_at, owner, head, failures, error })
-        .where('key', '=', key)
-        .execute()
-    : db.deleteFrom('delivery_queues').where('key', '=', key).execute());
+  if (size > 0)
+    await updateWhere(db, 'delivery_queues', { size, due_at, owner, head, failures, error }, ['key', [key]]);
+  else await rawQuery(db, 'delete from delivery_queues where key = ?', [key]);
 }
 
 /** Changes queues only while they are still the owner's, and returns the keys of those that are. */

@@ -1,5 +1,5 @@
 // What the alert queries share: many rows at a time, and the locks that only PostgreSQL needs.
-import { sql, type Insertable } from 'kysely';
+import { sql, type Insertable, type Selectable, type Updateable } from 'kysely';
 import { codeOf } from '../../base/errors.ts';
 import { isPostgres, rawQuery } from '../raw.ts';
 import type { Database, Store, Tables, Transaction, TransactionOptions } from '../schema.ts';
@@ -47,6 +47,37 @@ export async function insertMany<Table extends keyof Tables, Returned = never>(
     returned.push(...(await rawQuery<Returned>(db, text, parameters)));
   }
   return returned;
+}
+
+/** The rows whose column has one of the values. */
+type Among<Table extends keyof Tables> = [column: keyof Tables[Table] & string, values: readonly unknown[]];
+
+/** In order of id within each slice of the values. */
+export async function selectWhere<Table extends 'alerts' | 'deliveries'>(
+  db: Database,
+  table: Table,
+  [column, values]: Among<Table>,
+): Promise<Selectable<Tables[Table]>[]> {
+  const rows: Selectable<Tables[Table]>[][] = [];
+  for (const slice of slices(values))
+    rows.push(
+      await rawQuery(db, `select * from ${table} where ${column} in (${marks(slice.length)}) order by id`, slice),
+    );
+  return rows.flat();
+}
+
+export async function updateWhere<Table extends keyof Tables>(
+  db: Database,
+  table: Table,
+  change: Updateable<Tables[Table]>,
+  [column, values]: Among<Table>,
+): Promise<void> {
+  const fields = Object.entries<unknown>(change).filter(([, value]) => value !== undefined);
+  const assignments = fields.map(([name]) => `${name} = ?`).join();
+  for (const slice of slices(values)) {
+    const text = `update ${table} set ${assignments} where ${column} in (${marks(slice.length)})`;
+    await rawQuery(db, text, [...fields.map(([, value]) => value), ...slice]);
+  }
 }
 
 /**
