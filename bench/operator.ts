@@ -12,7 +12,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     count: { type: 'string', default: '10000' },
-    kind: { type: 'string', default: 'CertMonitor' },
+    kind: { type: 'string', multiple: true, default: ['ChannelTemplate', 'CertMonitor'] },
     profile: { type: 'string' },
   },
 });
@@ -26,7 +26,8 @@ try {
   // Both mostly wait.
   const waiting = [wants('idle') ? measureIdle(rig) : [], wants('failover') ? measureFailover(rig) : []];
   rows.push(...(await Promise.all(waiting)).flat());
-  if (wants('scale')) rows.push(...(await measureScale(rig, values.kind, Number(values.count))));
+  for (const kind of wants('scale') ? values.kind : [])
+    rows.push(...(await measureScale(rig, kind, Number(values.count))));
   const verdict = (isMet?: boolean) => (isMet === undefined ? '' : isMet ? 'met' : 'MISSED');
   console.log(
     formatTable([

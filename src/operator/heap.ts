@@ -14,7 +14,7 @@ function allowGrowth(isAllowed: boolean): void {
   setFlagsFromString(isAllowed ? '--no-optimize-for-size' : '--optimize-for-size');
 }
 
-/** Call before the bulk of the code is imported. Returns the function to call once start-up is over. */
+/** Call before the bulk of the code is imported. Returns the function to call once it is. */
 export function keepHeapSmall(): () => void {
   allowGrowth(false);
   setFlagsFromString(`--heap-growing-percent=${GARBAGE_PERCENT}`);

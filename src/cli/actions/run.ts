@@ -27,6 +27,7 @@ export async function run(options: Record<string, string>): Promise<void> {
 
   const followLoad = keepHeapSmall();
   const { runOperator } = await import('../../operator/run.ts');
+  followLoad();
   const progress = { isReady: false };
   try {
     await runOperator({
@@ -34,10 +35,7 @@ export async function run(options: Record<string, string>): Promise<void> {
       clock: systemClock,
       log,
       signal: stop.signal,
-      onReady() {
-        progress.isReady = true;
-        followLoad();
-      },
+      onReady: () => (progress.isReady = true),
     });
   } catch (error) {
     // A failure to start is for the person at the keyboard; a later one belongs in the log.
