@@ -68,7 +68,9 @@ async function readBody(reply: Dispatcher.ResponseData, maxBytes: number, host: 
   }
   const body = Buffer.concat(chunks);
   if (reply.headers['content-encoding'] !== 'gzip' || size === 0) return body;
-  return promisify(gunzip)(body, { maxOutputLength: maxBytes }).catch((error: unknown) => {
+  // Each chunk is a trip to another thread, and Node's are 16 KiB.
+  const chunkSize = Math.min(Math.max(4 * size, 2 ** 14), 2 ** 18);
+  return promisify(gunzip)(body, { maxOutputLength: maxBytes, chunkSize }).catch((error: unknown) => {
     throw codeOf(error) === 'ERR_BUFFER_TOO_LARGE' ? tooLarge() : error;
   });
 }

@@ -1,3 +1,4 @@
+import { StringDecoder } from 'node:string_decoder';
 import { keyOf, splitKey } from '../../api/resource.ts';
 import { backoffMs, withDeadline } from '../../base/async.ts';
 import { sleep, type Clock } from '../../base/clock.ts';
@@ -32,10 +33,10 @@ export interface ReflectorOptions extends Collection {
 }
 
 async function* linesOf(body: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
-  const decoder = new TextDecoder();
+  const decoder = new StringDecoder();
   let partial = '';
   for await (const chunk of body) {
-    const lines = decoder.decode(chunk, { stream: true }).split('\n');
+    const lines = decoder.write(chunk).split('\n');
     lines[0] = partial + (lines[0] ?? '');
     partial = lines.pop() ?? '';
     yield lines;

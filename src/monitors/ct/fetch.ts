@@ -35,7 +35,7 @@ export async function fetchBytes({ http, clock }: Network, request: HttpRequest)
 }
 
 export async function fetchJson<T>(network: Network, request: HttpRequest, schema: z.ZodType<T>): Promise<T> {
-  const text = new TextDecoder().decode(await fetchBytes(network, request));
+  const text = (await fetchBytes(network, request)).toString().replace(/^\uFEFF/, '');
   const { host } = new URL(request.url);
   if (hasTooManyContainers(text)) throw badReply(`${host} answered with too many objects and lists`);
   let value: unknown;
