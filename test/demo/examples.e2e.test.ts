@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { conditionOf, testbed } from '../support/testbed.ts';
+import { conditionOf, onCluster, testbed } from '../support/testbed.ts';
 import { webhookSink } from '../support/webhook-sink.ts';
 import { startWorld } from './world.ts';
 
@@ -50,4 +50,19 @@ it('takes the examples from YAML to one alert in the right channel, and repeats 
   expect((await bed.belfry(['summary', 'now', 'mornings'])).code).toBe(0);
   await expect.poll(() => JSON.stringify(world.alertsIn('payments-digest'))).toContain('checkout.example.com');
   expect([world.alertsIn('payments-alerts').length, sink.accepted().length]).toEqual([1, 1]);
+
+  // The folder's database holds no Secrets, and a cluster holds no channel names.
+  const also = onCluster ? ['--state', bed.state] : ['-f', `${bed.folder}/manifests`];
+  const sendTest = (channel: string) =>
+    bed.belfry([
+      'send-test',
+      'oncall',
+      '--destination=autocreate',
+      `--channel=${channel}`,
+      ...also,
+      ...world.runArguments,
+    ]);
+  expect(await sendTest('#Search-Alerts')).toMatchObject({ code: 0, stdout: expect.stringContaining('sent') });
+  expect(await sendTest('general')).toMatchObject({ code: 1, stdout: expect.stringContaining('give an id instead') });
+  expect([world.alertsIn('search-alerts').length, world.alertsIn('payments-alerts').length]).toEqual([1, 1]);
 });
