@@ -13,17 +13,20 @@ import { templateOf, type Template } from './router.ts';
 import type { Rule } from './rule.ts';
 
 const MAX_PROBLEM_LENGTH = 1024;
+const OUTCOMES = ['routed', 'resolved', 'unrouted', 'silenced', 'duplicate'] as const;
 const LATENCY_BUCKETS = [0.01, 0.05, 0.25, 1, 5, 30, 300, 3600];
 
-export type AlertOutcome = 'routed' | 'resolved' | 'unrouted' | 'silenced' | 'duplicate';
+export type AlertOutcome = (typeof OUTCOMES)[number];
 export type DeliveryResult = 'sent' | 'retried' | 'failed' | 'dropped';
+
+type RuleCounts = Record<AlertOutcome | 'matches' | 'lastAlertAt', number>;
 
 /** Text from outside, made fit for a column and for status. */
 export function storable(text: string): string {
   return truncate(text.replaceAll('\0', ''), MAX_PROBLEM_LENGTH);
 }
 
-/** Counts what this replica does: in metrics at once, and for status in tallies that are stored now and then. */
+/** Counts what this replica does: in metrics, and for status in tallies that are stored now and then. */
 export class Activity {
   readonly #events: Counter;
   readonly #matches: Counter;
@@ -31,12 +34,14 @@ export class Activity {
   readonly #alerts: Counter;
   readonly #deliveries: Counter;
   readonly #latency: Histogram;
+  /** A series is slow to look up, so what happens to each event is added to the others only when they are read. */
+  readonly #unsettled = new Map<ObjectKey, RuleCounts>();
   #tallies = new Map<string, Tally>();
 
   constructor(registry: Registry) {
     const registers = [registry];
     const counter = (name: string, help: string, ...labels: string[]): Counter =>
-      new Counter({ name, help, labelNames: ['namespace', ...labels], registers });
+      new Counter({ name, help, labelNames: ['namespace', ...labels], registers, collect: () => this.#settle() });
     this.#events = counter('belfry_events_total', 'Events that were offered to the rules.', 'module');
     this.#matches = counter('belfry_rule_matches_total', "Events that met a rule's condition.", 'name');
     this.#errors = counter('belfry_rule_evaluation_errors_total', "Events that a rule's condition failed on.", 'name');
@@ -63,9 +68,8 @@ export class Activity {
     }
   }
 
-  matched({ namespace, name }: Rule, count: number): void {
-    this.#matches.inc({ namespace, name }, count);
-    this.#tally(AlertRule, { namespace, name }).matches += count;
+  matched(rule: Rule): void {
+    this.#countsOf(rule).matches++;
   }
 
   failedToEvaluate({ namespace, name, generation }: Rule, error: unknown, count: number): void {
@@ -76,16 +80,14 @@ export class Activity {
     tally.problem_generation = generation;
   }
 
-  decided({ namespace, name }: Rule, outcome: AlertOutcome, { count, now }: { count: number; now: number }): void {
-    this.#alerts.inc({ namespace, name, outcome }, count);
-    if (outcome !== 'routed' && outcome !== 'unrouted') return;
-    const tally = this.#tally(AlertRule, { namespace, name });
-    tally.alerts += count;
-    tally.last_alert_at = now;
+  decided(rule: Rule, outcome: AlertOutcome, now: number): void {
+    const counts = this.#countsOf(rule);
+    counts[outcome]++;
+    if (outcome === 'routed' || outcome === 'unrouted') counts.lastAlertAt = now;
   }
 
   phaseChanged(rule: ObjectKey): void {
-    this.#tally(AlertRule, rule);
+    this.#countsOf(rule);
   }
 
   queueChanged(queue: Lane & { schedule?: string }): void {
@@ -111,11 +113,11 @@ export class Activity {
 
   /** Drops the series of a deleted rule or template. */
   forget(kind: Kind, { namespace, name }: ObjectKey): void {
+    this.#settle();
     this.#tallies.delete(`${kind.kind}/${keyOf({ namespace, name })}`);
     if (kind.kind === AlertRule.kind) {
       for (const counter of [this.#matches, this.#errors]) counter.remove({ namespace, name });
-      for (const outcome of ['routed', 'resolved', 'unrouted', 'silenced', 'duplicate'] satisfies AlertOutcome[])
-        this.#alerts.remove({ namespace, name, outcome });
+      for (const outcome of OUTCOMES) this.#alerts.remove({ namespace, name, outcome });
     } else if (kind.kind === AlertTemplate.kind) {
       for (const result of ['sent', 'retried', 'failed', 'dropped'] satisfies DeliveryResult[])
         this.#deliveries.remove({ namespace, name, result });
@@ -124,10 +126,33 @@ export class Activity {
 
   /** Writes nothing if nothing has happened. The counts are for people, so a crash may cost the last of them. */
   async store(store: Store): Promise<void> {
+    this.#settle();
     const tallies = [...this.#tallies].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, tally]) => tally);
     if (tallies.length === 0) return;
     this.#tallies = new Map();
     await store.transaction((transaction) => addTallies(transaction, tallies));
+  }
+
+  #countsOf(rule: ObjectKey): RuleCounts {
+    let counts = this.#unsettled.get(rule);
+    if (!counts) {
+      counts = { matches: 0, routed: 0, resolved: 0, unrouted: 0, silenced: 0, duplicate: 0, lastAlertAt: 0 };
+      this.#unsettled.set(rule, counts);
+    }
+    return counts;
+  }
+
+  #settle(): void {
+    for (const [{ namespace, name }, counts] of this.#unsettled) {
+      if (counts.matches > 0) this.#matches.inc({ namespace, name }, counts.matches);
+      for (const outcome of OUTCOMES)
+        if (counts[outcome] > 0) this.#alerts.inc({ namespace, name, outcome }, counts[outcome]);
+      const tally = this.#tally(AlertRule, { namespace, name });
+      tally.matches += counts.matches;
+      tally.alerts += counts.routed + counts.unrouted;
+      tally.last_alert_at = counts.lastAlertAt || tally.last_alert_at;
+    }
+    this.#unsettled.clear();
   }
 
   #tally({ kind }: Kind, key: ObjectKey): Tally {

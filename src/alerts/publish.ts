@@ -2,20 +2,12 @@
 import type { BelfryEvent } from '../api/event.ts';
 import type { NewDelivery } from '../store/alerts/deliveries.ts';
 import { transact } from '../store/alerts/sql.ts';
-import type { AlertOutcome } from './activity.ts';
 import { tryEvents, type Tried } from './match.ts';
 import { raise, templateKeyOf, type Raised } from './raise.ts';
-import type { Rule } from './rule.ts';
 import type { AlertServices } from './services.ts';
 
 /** A large batch is committed in parts, so that it does not hold up other writers. */
 const MAX_EVENTS_PER_TRANSACTION = 512;
-
-function countBy<T>(items: Iterable<T>): Map<T, number> {
-  const counts = new Map<T, number>();
-  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
-  return counts;
-}
 
 /** To be called once they are committed. */
 export function announce({ activity, outboxBell }: AlertServices, deliveries: readonly NewDelivery[]): void {
@@ -25,11 +17,9 @@ export function announce({ activity, outboxBell }: AlertServices, deliveries: re
 
 function account(services: AlertServices, { matches, outcomes, deliveries, changed }: Raised): void {
   const { activity, clock } = services;
-  for (const [rule, count] of countBy(matches)) activity.matched(rule, count);
-  const byOutcome = new Map<AlertOutcome, Rule[]>(outcomes.map(({ outcome }) => [outcome, []]));
-  for (const { rule, outcome } of outcomes) byOutcome.get(outcome)?.push(rule);
-  for (const [outcome, rules] of byOutcome)
-    for (const [rule, count] of countBy(rules)) activity.decided(rule, outcome, { count, now: clock.now() });
+  const now = clock.now();
+  for (const rule of matches) activity.matched(rule);
+  for (const { rule, outcome } of outcomes) activity.decided(rule, outcome, now);
   for (const rule of changed) activity.phaseChanged(rule);
   announce(services, deliveries);
 }

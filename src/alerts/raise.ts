@@ -157,6 +157,6 @@ export async function raise(
     now,
   );
   const changed = await memories.write(transaction);
-  const matches = rulings.flatMap(({ rule, isNewMatch }) => (isNewMatch ? rule : []));
+  const matches = rulings.filter(({ isNewMatch }) => isNewMatch).map(({ rule }) => rule);
   return { handled, matches, outcomes: rulings.flatMap((ruling) => outcomeOf(ruling, isReplay)), deliveries, changed };
 }

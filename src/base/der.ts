@@ -1,41 +1,55 @@
 // Just enough ASN.1 to walk a certificate. Nothing is copied: an element is a view of the bytes that it came from.
 import { PermanentError } from './errors.ts';
 
-export interface Element {
-  tag: number;
-  body: Buffer;
-  /** With its tag and length. */
-  whole: Buffer;
-}
-
 export function malformed(): never {
   throw new PermanentError('BadCertificate', 'the certificate is not valid DER');
 }
 
-/** The element at the start of the bytes, or undefined if they end before it does. */
-export function peekElement(bytes: Buffer): Element | undefined {
-  const [tag, first] = bytes;
-  if (tag === undefined || first === undefined) return undefined;
-  const lengthBytes = first < 0x80 ? 0 : first - 0x80;
-  if (first === 0x80 || lengthBytes > 4) malformed();
-  const start = 2 + lengthBytes;
-  if (start > bytes.length) return undefined;
-  const end = start + (lengthBytes === 0 ? first : bytes.readUIntBE(2, lengthBytes));
-  return end > bytes.length ? undefined : { tag, body: bytes.subarray(start, end), whole: bytes.subarray(0, end) };
+/** It keeps offsets, since most elements are only stepped over, and making a view costs more than that. */
+export class Element {
+  readonly tag: number;
+  readonly bytes: Buffer;
+  /** Of its body, within `bytes`. */
+  readonly start: number;
+  readonly end: number;
+
+  constructor(tag: number, bytes: Buffer, start: number, end: number) {
+    this.tag = tag;
+    this.bytes = bytes;
+    this.start = start;
+    this.end = end;
+  }
+
+  get body(): Buffer {
+    return this.bytes.subarray(this.start, this.end);
+  }
 }
 
-export function elementsIn(bytes: Buffer): Element[] {
+/** The element at an offset, or undefined if the bytes end before it does. */
+export function peekElement(bytes: Buffer, at = 0, limit = bytes.length): Element | undefined {
+  const tag = bytes[at];
+  const first = bytes[at + 1];
+  if (tag === undefined || first === undefined || at + 2 > limit) return undefined;
+  const lengthBytes = first < 0x80 ? 0 : first - 0x80;
+  if (first === 0x80 || lengthBytes > 4) malformed();
+  const start = at + 2 + lengthBytes;
+  if (start > limit) return undefined;
+  const end = start + (lengthBytes === 0 ? first : bytes.readUIntBE(at + 2, lengthBytes));
+  return end > limit ? undefined : new Element(tag, bytes, start, end);
+}
+
+export function elementsIn(bytes: Buffer, from = 0, limit = bytes.length): Element[] {
   const elements: Element[] = [];
-  for (let rest = bytes; rest.length > 0;) {
-    const element = peekElement(rest) ?? malformed();
+  for (let at = from; at < limit;) {
+    const element = peekElement(bytes, at, limit) ?? malformed();
     elements.push(element);
-    rest = rest.subarray(element.whole.length);
+    at = element.end;
   }
   return elements;
 }
 
-export function childrenOf(parent: Element = malformed()): Element[] {
-  return elementsIn(parent.body);
+export function childrenOf({ bytes, start, end }: Element = malformed()): Element[] {
+  return elementsIn(bytes, start, end);
 }
 
 /** In dotted form. */

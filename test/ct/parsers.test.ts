@@ -129,7 +129,7 @@ it('numbers tiles in groups of three digits', () => {
 it('extends a tree of more than 2^32 entries', () => {
   const [left, a, b] = [1, 2, 3].map((fill) => Buffer.alloc(32, fill)) as [Buffer, Buffer, Buffer];
   const node = (...children: Buffer[]) => hash('sha256', Buffer.concat([Buffer.of(1), ...children]), 'buffer');
-  const tree = extend({ size: 2 ** 33, edge: [left.toString('base64')] }, [a, b]);
+  const tree = extend({ size: 2 ** 33, edge: [left.toString('base64')] }, [a.toString('base64'), b.toString('base64')]);
   expect([tree.size, rootOf(tree)]).toEqual([2 ** 33 + 2, node(left, node(a, b))]);
 });
 
@@ -151,7 +151,9 @@ describe.skipIf(lacksSamples())('real logs', () => {
 
   it.each(['000', '003.p/10'])('tile %s gives its leaf hashes, and the fields that OpenSSL reads', (path) => {
     const entries = parseDataTile(tile(`data/${path}`));
-    expect(Buffer.concat(entries.map(({ leafHash }) => leafHash)).equals(tile(`0/${path}`))).toBe(true);
+    expect(
+      Buffer.concat(entries.map(({ leafHash }) => Buffer.from(leafHash, 'base64'))).equals(tile(`0/${path}`)),
+    ).toBe(true);
     for (const entry of entries) {
       const peer = new X509Certificate(entry.precertificate());
       const issuance = readIssuance(entry.open().der, entry.precertificate());

@@ -49,7 +49,10 @@ function extensionValues(fields: Element[], id: string): Element[] {
   if (extensions?.tag !== TAG.extensions) return [];
   // The id comes first, after its tag and length. Comparing it in place spares taking the other extensions apart.
   return childrenOf(childrenOf(extensions)[0])
-    .filter(({ body }) => body[1] === id.length / 2 && body.toString('hex', 2, 2 + id.length / 2) === id)
+    .filter(
+      ({ bytes, start }) =>
+        bytes[start + 1] === id.length / 2 && bytes.toString('hex', start + 2, start + 2 + id.length / 2) === id,
+    )
     .map((extension) => childrenOf(extension).at(-1) ?? malformed());
 }
 

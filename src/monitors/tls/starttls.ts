@@ -120,7 +120,7 @@ const ldap: Script = async (dialogue) => {
   dialogue.say(Buffer.concat([Buffer.from('301d02010177188016', 'hex'), Buffer.from('1.3.6.1.4.1.1466.20037')]));
   try {
     const reply = await dialogue.next((bytes) =>
-      (bytes[0] ?? LDAP.message) === LDAP.message ? peekElement(bytes)?.whole.length : dialogue.confused(),
+      (bytes[0] ?? LDAP.message) === LDAP.message ? peekElement(bytes)?.end : dialogue.confused(),
     );
     const [, response] = childrenOf(peekElement(reply));
     const code = response?.tag === LDAP.extendedResponse ? childrenOf(response)[0]?.body.at(-1) : undefined;

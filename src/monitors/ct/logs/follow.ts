@@ -10,7 +10,7 @@ import { issuanceKey, namesIn, readIssuance } from '../certificate.ts';
 import type { Filter, FilterIndex } from '../filter.ts';
 import { recordOf, type Found } from '../found.ts';
 import type { Log } from './list.ts';
-import { extend, rootOf, type TreeEdge } from './merkle.ts';
+import { extend, rootOf, type Hash, type TreeEdge } from './merkle.ts';
 import type { LogReader } from './reader.ts';
 import type { LogEntry, TreeHead } from './wire.ts';
 
@@ -23,7 +23,7 @@ export type Watch = Filter & { monitor: ObjectKey };
 /** All that is kept of a page, so that its bytes can go at once. */
 interface Page {
   start: number;
-  hashes: Buffer[];
+  hashes: Hash[];
   matches: NewIssuance<Found>[];
   unreadable: number;
 }

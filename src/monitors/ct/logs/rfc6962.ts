@@ -46,7 +46,7 @@ export function rfc6962Reader(log: Log, network: Network, signal: AbortSignal): 
       const [last] = size === 0 ? [] : await entries(size - 1, size);
       if (!last) return { size: 0, edge: [] };
       // The audit path of the last leaf is the edge of the tree without it, from the smallest subtree up.
-      const hash = encodeURIComponent(last.leafHash.toString('base64'));
+      const hash = encodeURIComponent(last.leafHash);
       const { audit_path: path } = await get(`get-proof-by-hash?hash=${hash}&tree_size=${size}`, proof);
       return extend({ size: size - 1, edge: (path ?? []).reverse() }, [last.leafHash]);
     },

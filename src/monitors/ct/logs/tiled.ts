@@ -84,7 +84,7 @@ export function tiledReader(log: Log, network: Network, signal: AbortSignal): Lo
         const reader = new ByteReader(await tile(level, Math.floor(nodes / PAGE_SIZE), width));
         tree = extend(
           tree,
-          Array.from({ length: width }, () => reader.take(HASH_BYTES)),
+          Array.from({ length: width }, () => reader.take(HASH_BYTES).toString('base64')),
           span,
         );
       }

@@ -2,7 +2,7 @@
 import { createPublicKey, verify } from 'node:crypto';
 import { TransientError } from '../../../base/errors.ts';
 import { badReply } from '../fetch.ts';
-import { HASH_BYTES } from './merkle.ts';
+import { HASH_BYTES, type Hash } from './merkle.ts';
 
 const X509_ENTRY = 0;
 const PRECERT_ENTRY = 1;
@@ -63,7 +63,7 @@ export function readTimestampedEntry(reader: ByteReader): TimestampedEntry {
 }
 
 export interface LogEntry {
-  leafHash: Buffer;
+  leafHash: Hash;
   /** Put off, so that one bad entry does not hold up its page. May throw. */
   open(): TimestampedEntry;
   /** The precertificate as it was submitted. Only the few entries that match need it. */
