@@ -136,6 +136,7 @@ export function autocreateRuleController(services: RuleServices): Controller<Aut
 
   return {
     kind: AutocreateRule,
+    concurrency: 16,
     timeoutMs: SYNC_TIMEOUT_MS,
     reconcile,
     finalizer: {

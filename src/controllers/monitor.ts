@@ -38,6 +38,7 @@ export type PreviousLook<Status, Memory> = StoredLook<LookResult<Status, Memory>
 export interface Monitor<Spec extends MonitorSpec, Status, Memory, Data, Inputs, Gauge extends string> {
   kind: Kind<Spec, Status>;
   module: ModuleName;
+  /** How many look at once; 16 unless set. */
   concurrency?: number;
   gauges: Readonly<Record<Gauge, GaugeDefinition>>;
   /** Reads what the spec refers to, as JSON. When that changes, the monitor looks again at once. */
@@ -92,7 +93,7 @@ export function monitorController<
   { store, clock, registry, events: sink }: MonitorServices,
 ): Controller<Spec, Status> {
   type Stored = PreviousLook<Status, Memory>;
-  const { kind, module, concurrency } = monitor;
+  const { kind, module, concurrency = 16 } = monitor;
   const gauges = new ObjectGauges(registry, monitor.gauges);
 
   async function lookAgain(

@@ -36,6 +36,7 @@ export interface HttpResponse {
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
+const MIN_CHUNK_BYTES = 16 * 1024;
 const MAX_TLS_PROFILES = 64;
 // Only these follow a redirect to another origin, since any other header may be a credential.
 const PUBLIC_HEADERS = /^(accept|accept-encoding|content-type)$/i;
@@ -68,8 +69,8 @@ async function readBody(reply: Dispatcher.ResponseData, maxBytes: number, host: 
   }
   const body = Buffer.concat(chunks);
   if (reply.headers['content-encoding'] !== 'gzip' || size === 0) return body;
-  // Each chunk is a trip to another thread, and Node's are 16 KiB.
-  const chunkSize = Math.min(Math.max(4 * size, 2 ** 14), 2 ** 18);
+  // Gzip ends with its length. One chunk that holds it all spares a copy, and a trip to another thread every 16 KiB.
+  const chunkSize = Math.min(size < 4 ? 0 : body.readUInt32LE(size - 4), maxBytes) + MIN_CHUNK_BYTES;
   return promisify(gunzip)(body, { maxOutputLength: maxBytes, chunkSize }).catch((error: unknown) => {
     throw codeOf(error) === 'ERR_BUFFER_TOO_LARGE' ? tooLarge() : error;
   });

@@ -31,7 +31,7 @@ export interface Outcome<Status> {
 
 export interface Controller<Spec = unknown, Status = object> {
   kind: Kind<Spec, Status>;
-  /** How many objects run at once; 16 unless set. */
+  /** How many objects run at once; 64 unless set. */
   concurrency?: number;
   /** The longest that a run may take; 5 minutes unless set. */
   timeoutMs?: number;

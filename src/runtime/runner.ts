@@ -14,7 +14,8 @@ import type { ControllerMetrics } from './metrics.ts';
 import { References, type ReferenceSource } from './references.ts';
 import { WorkQueue } from './work-queue.ts';
 
-const DEFAULT_CONCURRENCY = 16;
+/** Most runs only wait for their status write, and the API server does more with several in hand. */
+const DEFAULT_CONCURRENCY = 64;
 const DEFAULT_TIMEOUT_MS = 5 * 60_000;
 
 export interface RunnerEnvironment {
