@@ -53,7 +53,7 @@ generate: $(DEPENDENCIES) ## Rewrite the CRDs, schemas, reference pages and depl
 	$(TSX) scripts/generate-deploy.ts
 
 bench: build ## Run every benchmark, or one with ONLY=tls
-	@for name in $(or $(ONLY),autocreate tls alerts ct operator dashboard); do BELFRY_TEST_BUILT=1 $(TSX) bench/$$name.ts || exit; done
+	@for name in $(or $(ONLY),autocreate tls alerts ct operator dashboard cli); do BELFRY_TEST_BUILT=1 $(TSX) bench/$$name.ts || exit; done
 
 image: ## Build the container image (needs Docker)
 	docker build --tag $(IMAGE) .

@@ -1,27 +1,17 @@
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { openStore } from '../../src/store/open.ts';
-import { lacksPostgres, startPostgres, type Postgres } from '../support/postgres.ts';
+import { describe, expect, it } from 'vitest';
+import { lacksPostgres } from '../support/postgres.ts';
 import { outboxContract } from './contract/outbox.ts';
 import { rulesContract } from './contract/rules.ts';
 import { summariesContract } from './contract/summaries.ts';
 import { engineOn, sink, SteppedClock } from './harness.ts';
 import { rule, template } from './objects.ts';
+import { postgresStores } from '../store/postgres-stores.ts';
 
 describe.skipIf(lacksPostgres())('on PostgreSQL', () => {
-  let postgres: Postgres;
-  beforeAll(async () => {
-    postgres = await startPostgres();
-  });
-  afterAll(() => postgres.close());
-
-  async function open(databaseUrl?: string) {
-    const store = await openStore({ state: '', databaseUrl: databaseUrl ?? (await postgres.createDatabase()) });
-    onTestFinished(() => store.close());
-    return store;
-  }
+  const { server, open } = postgresStores();
 
   async function twoReplicas(destinations: object[]) {
-    const [url, clock] = [await postgres.createDatabase(), new SteppedClock()];
+    const [url, clock] = [await server().createDatabase(), new SteppedClock()];
     const replicas = [engineOn(await open(url), { clock }), engineOn(await open(url), { clock })] as const;
     for (const replica of replicas) replica.apply(rule('watch'), template(destinations));
     return replicas;
