@@ -52,7 +52,9 @@ function rulingsOn(
   memories: Memories,
   { now, isReplay }: Pick<Sighting, 'now' | 'isReplay'>,
 ): Ruling[] {
-  const cleared = (event.nature === 'occurrence' ? [] : memories.rulesThatKnow(subject))
+  const knowing = event.nature === 'occurrence' ? [] : memories.rulesThatKnow(subject);
+  if (matched.length === 0 && knowing.length === 0) return [];
+  const cleared = knowing
     .flatMap((key) => rules.get(key) ?? [])
     .filter(({ key }) => !matched.some((rule) => rule.key === key) && !undecided?.some((rule) => rule.key === key));
   return [...matched, ...cleared].map((rule, index) => {

@@ -10,7 +10,7 @@ const BUSY_SHARE = 0.25;
 const GARBAGE_PERCENT = 50;
 
 function allowGrowth(isAllowed: boolean): void {
-  setFlagsFromString(`--semi-space-growth-factor=${isAllowed ? 2 : 1}`);
+  setFlagsFromString(`--semi-space-growth-factor=${isAllowed ? 8 : 1}`);
   setFlagsFromString(isAllowed ? '--no-optimize-for-size' : '--optimize-for-size');
 }
 

@@ -8,10 +8,9 @@ const MAX_CACHED_STATEMENTS = 256;
 const MAX_WRITES_PER_COMMIT = 256;
 const SETTINGS = `
   pragma busy_timeout = 5000;
-  pragma page_size = 8192;
   pragma journal_mode = wal;
   pragma synchronous = normal;
-  pragma wal_autocheckpoint = 2000;
+  pragma wal_autocheckpoint = 4000;
   pragma temp_store = memory`;
 
 type LogFile = Pick<FileHandle, 'datasync' | 'close'>;
