@@ -132,7 +132,7 @@ podDisruptionBudget:
   # -- Let only one replica be evicted at a time. Needs more than one.
   enabled: false
 
-# -- Requests and limits of the container. These suit about 5,000 monitors.
+# -- Requests and limits of the container. The requests suit about 500 monitors, and the limit 10,000.
 resources:
   requests:
     cpu: 100m
