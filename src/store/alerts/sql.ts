@@ -34,6 +34,7 @@ export async function insertMany<Table extends keyof Tables, Returned = never>(
   for (const slice of slices(rows)) {
     // Handing SQLite a value costs as much as storing it, and the rows of a batch have most of theirs in common.
     const [first] = slice.length >= MIN_ROWS_TO_SHARE && !isPostgres(db) ? slice : [];
+    // The first column is never shared, since a row of `values` cannot be empty.
     const shared = first
       ? columns.slice(1).filter((column) => slice.every((row) => row[column] === first[column]))
       : [];

@@ -6,7 +6,7 @@ export const HASH_BYTES = 32;
 const LEAF = Buffer.of(0);
 const NODE = 1;
 
-/** In base64. Node makes a digest as text several times as fast as it makes a buffer. */
+/** In base64, as cursors store it. A digest made as text also needs no buffer of its own. */
 export type Hash = string;
 
 export interface TreeEdge {
